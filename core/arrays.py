@@ -20,19 +20,27 @@ def search_rows(nodes: Array, values: Array) -> IntArray:
     rows, count = nodes.shape
     if rows == 1:
         return np.clip(np.searchsorted(nodes[0], values, side="right") - 1, 0, count - 2)
-    # Complex numbers sort by their real part first, which keeps the rows apart without rounding any value.
-    keys = np.empty(nodes.shape, complex)
-    keys.real, keys.imag = np.arange(rows)[:, None], np.nan_to_num(nodes)
-    wanted = np.empty(values.shape, complex)
-    wanted.real, wanted.imag = np.arange(rows)[:, None], np.nan_to_num(values)
-    found = np.searchsorted(keys.ravel(), wanted, side="right") - 1 - count * np.arange(rows)[:, None]
-    return np.clip(found, 0, count - 2)
+    # Bisection of all rows at once, on flat indices.
+    flat, first = nodes.ravel(), count * np.arange(rows)[:, None]
+    index, left = np.repeat(first, values.shape[1], axis=1), count - 1
+    values = np.ascontiguousarray(values)
+    while half := left // 2:
+        index += half * (flat[half:].take(index) <= values)
+        left -= half
+    return index - first
 
 
 def interpolate_rows(at: Array, nodes: Array, values: Array) -> Array:
     """Per row, `values` [N, M] over ascending `nodes` [N, M] read linearly `at` [N, K]; the end intervals extend."""
-    index = search_rows(nodes, at)
-    step = np.diff(nodes, axis=1)
-    slope = np.divide(np.diff(values, axis=1), step, out=np.zeros(step.shape), where=step != 0)
-    left, start, rate = (np.take_along_axis(array, index, axis=1) for array in (nodes, values, slope))
-    return start + rate * (at - left)
+    return read_intervals(at, search_rows(nodes, at), nodes, values)
+
+
+def read_intervals(at: Array, interval: IntArray, nodes: Array, values: Array) -> Array:
+    """`interpolate_rows`, where the `interval` [N, K] of each point is known."""
+    index = interval + nodes.shape[1] * np.arange(len(nodes))[:, None]
+    nodes, values = nodes.ravel(), values.ravel()
+    step = np.diff(nodes)
+    with np.errstate(all="ignore"):
+        slope = np.diff(values) / step
+    slope[step == 0] = 0
+    return values.take(index) + slope.take(index) * (at - nodes.take(index))

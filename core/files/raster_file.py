@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +42,8 @@ class Header:
     """In GDAL's order: x of the corner, its step per column and per row; then the same for y."""
     width: int
     height: int
+    block: tuple[int, int]
+    """Width and height of what is unpacked at once."""
     bands: int
     nodata: float | None
     has_mask: bool
@@ -50,43 +55,59 @@ class Header:
 
 
 class RasterFile:
-    """An open raster, of which the first band holds levels."""
+    """A raster of which the first band holds levels. A read opens it, until it is closed; threads take turns."""
 
     def __init__(self, path: str) -> None:
-        self._osgeo = backend.use_osgeo()
+        self._osgeo, self._lock = backend.use_osgeo(), threading.Lock()
+        self._dataset: Any = None
+        self._unpacked: set[tuple[int, int]] = set()
         try:
-            self._dataset, self.header = (_open_osgeo if self._osgeo else _open_rasterio)(path)
+            self.header = (_header_osgeo if self._osgeo else _header_rasterio)(path)
         except (OSError, RuntimeError) as error:
             if not path.startswith("/vsi") and not Path(path).exists():
                 raise InputError(Problem(path, "the file does not exist", "Check the path.")) from error
             remedy = "Give an elevation raster, such as a GeoTIFF or a VRT."
             raise InputError(Problem(path, "this is not a raster that can be read", remedy)) from error
 
+    @property
+    def unpacked_bytes(self) -> int:
+        """About how much GDAL holds of this file, at most."""
+        return 4 * len(self._unpacked) * self.header.block[0] * self.header.block[1]
+
     def close(self) -> None:
-        if not self._osgeo:
-            self._dataset.close()
-        self._dataset = None
+        with self._lock:
+            if self._dataset is not None and not self._osgeo:
+                self._dataset.close()
+            self._dataset, self._unpacked = None, set()
 
     def read(self, window: Window, shape: tuple[int, int]) -> Array:
         """Levels [m] in a window, NaN for nodata. A smaller `shape` skips cells, or reads the file's overviews."""
         header = self.header
+        spans = zip(window[:2], window[2:], header.block)
+        blocks = product(*(range(first // side, (first + count - 1) // side + 1) for first, count, side in spans))
         try:
-            raw, mask = (self._read_osgeo if self._osgeo else self._read_rasterio)(window, shape)
+            with self._lock:
+                self._unpacked.update(blocks)
+                raw, mask = (self._read_osgeo if self._osgeo else self._read_rasterio)(window, shape)
         except (OSError, RuntimeError) as error:
             cause = f"the cells from column {window[0]}, row {window[1]} cannot be read"
             remedy = "The file is damaged, or a file that it refers to is missing: fetch it again."
             raise InputError(Problem(header.path, cause, remedy)) from error
+        scaled = header.scale != 1 or header.offset != 0 or header.unit in _METRES_PER_UNIT
         with np.errstate(over="ignore", invalid="ignore"):
-            levels = (raw.astype(float) * header.scale + header.offset) * _METRES_PER_UNIT.get(header.unit, 1.0)
+            factor = _METRES_PER_UNIT.get(header.unit, 1.0)
+            levels = ((raw.astype(float) * header.scale + header.offset) * factor if scaled else raw).astype(np.float32)
             valid = (levels > PLAUSIBLE_LEVELS[0]) & (levels < PLAUSIBLE_LEVELS[1])
             whole = raw.dtype.kind != "f"
             if header.nodata is not None:
                 valid &= raw != (header.nodata if whole else raw.dtype.type(header.nodata))
-        if header.scale != 1 or header.offset != 0 or header.unit in _METRES_PER_UNIT:
+        if scaled:
             valid &= ~np.isin(raw, [*_SENTINELS, np.iinfo(raw.dtype).max] if whole else _SENTINELS)
         if mask is not None:
             valid &= mask > 0
-        return np.where(valid, levels, np.nan).astype(np.float32)
+        if not valid.all():
+            levels[~valid] = np.nan
+        return levels
 
     def _read_osgeo(self, window: Window, shape: tuple[int, int]) -> tuple[Any, Any]:
         from osgeo import gdal
@@ -99,31 +120,41 @@ class RasterFile:
                 raise OSError(gdal.GetLastErrorMsg())
             return np.frombuffer(data, name).reshape(shape)
 
-        band = self._dataset.GetRasterBand(1)
         with quiet_gdal():
+            self._dataset = self._dataset or _open_osgeo(self.header.path)
+            band = self._dataset.GetRasterBand(1)
             return cells(band), cells(band.GetMaskBand()) if self.header.has_mask else None
 
     def _read_rasterio(self, window: Window, shape: tuple[int, int]) -> tuple[Any, Any]:
-        from rasterio import windows
+        import rasterio
 
-        part = {"window": windows.Window(*window), "out_shape": shape}
+        self._dataset = self._dataset or rasterio.open(self.header.path)
+        part = {"window": rasterio.windows.Window(*window), "out_shape": shape}
         return self._dataset.read(1, **part), self._dataset.read_masks(1, **part) if self.header.has_mask else None
 
 
-def _open_osgeo(path: str) -> tuple[Any, Header]:
+def _open_osgeo(path: str) -> Any:
+    from osgeo import gdal
+
+    dataset = gdal.OpenEx(path, gdal.OF_RASTER)
+    if dataset is None or dataset.RasterCount == 0:
+        raise OSError(path)
+    return dataset
+
+
+def _header_osgeo(path: str) -> Header:
     from osgeo import gdal
 
     with quiet_gdal():
-        dataset = gdal.OpenEx(path, gdal.OF_RASTER)
-        if dataset is None or dataset.RasterCount == 0:
-            raise OSError(path)
+        dataset = _open_osgeo(path)
         band = dataset.GetRasterBand(1)
-        return dataset, Header(
+        return Header(
             path=path,
             crs=dataset.GetProjection() or "",
             geotransform=tuple(dataset.GetGeoTransform()),
             width=dataset.RasterXSize,
             height=dataset.RasterYSize,
+            block=tuple(band.GetBlockSize()),
             bands=dataset.RasterCount,
             nodata=band.GetNoDataValue(),
             has_mask=bool(band.GetMaskFlags() & gdal.GMF_PER_DATASET),
@@ -134,27 +165,28 @@ def _open_osgeo(path: str) -> tuple[Any, Header]:
         )
 
 
-def _open_rasterio(path: str) -> tuple[Any, Header]:
+def _header_rasterio(path: str) -> Header:
     import rasterio
     from rasterio.enums import MaskFlags
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         dataset = rasterio.open(path)
-    if dataset.count == 0:
-        dataset.close()
-        raise OSError(path)
-    return dataset, Header(
-        path=path,
-        crs=dataset.crs.to_wkt() if dataset.crs else "",
-        geotransform=tuple(dataset.transform.to_gdal()),
-        width=dataset.width,
-        height=dataset.height,
-        bands=dataset.count,
-        nodata=dataset.nodata,
-        has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[0],
-        scale=dataset.scales[0] or 1.0,
-        offset=dataset.offsets[0] or 0.0,
-        unit=(dataset.units[0] or "").lower(),
-        files=tuple(dataset.files),
-    )
+    with closing(dataset):
+        if dataset.count == 0:
+            raise OSError(path)
+        return Header(
+            path=path,
+            crs=dataset.crs.to_wkt() if dataset.crs else "",
+            geotransform=tuple(dataset.transform.to_gdal()),
+            width=dataset.width,
+            height=dataset.height,
+            block=dataset.block_shapes[0][::-1],
+            bands=dataset.count,
+            nodata=dataset.nodata,
+            has_mask=MaskFlags.per_dataset in dataset.mask_flag_enums[0],
+            scale=dataset.scales[0] or 1.0,
+            offset=dataset.offsets[0] or 0.0,
+            unit=(dataset.units[0] or "").lower(),
+            files=tuple(dataset.files),
+        )

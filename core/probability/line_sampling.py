@@ -7,19 +7,17 @@ and the mean of Φ(−t) over the lines is the probability that the threshold li
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Callable
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Array, BoolArray, IntArray
+from ..arrays import Array, IntArray
 from .distributions import U_LIMIT
+from .line_search import Lines, Part
 from .space import Space, batches, length, sobol_normals, unit
-
-Part = Callable[[Mapping[str, Array]], Array]
 
 LEVEL_GAP = 1e-6
 """The least distance between two levels, and so the width of a step."""
@@ -28,7 +26,7 @@ _PATH_RADII = np.array([-5.0, -2.0, 0.5, 3.0, 5.5, 8.5, 12.0])
 _PATH_STEPS = np.geomspace(0.7, 0.1, 8)
 _SETS = 2
 _WIDENING = 1.4
-_POINTS_AT_ONCE = 16_000
+_POINTS_AT_ONCE = 80_000
 _FLAT_LINES = 512
 
 
@@ -155,16 +153,17 @@ class _Nodes:
     rate: Array
 
     def flat_crossings(self, which: IntArray, across: Array) -> Array:
-        """Where lines at `across` [P, axes − 1, lines] would cross the level if the parts were planes."""
+        """Where lines at `across` [axes − 1, lines], or each node's own, would cross the level if the parts were planes."""
         fall = np.maximum(-self.rate[:, which, :1], 1e-30)
-        slant = (self.rate[:, which, 1 : 1 + across.shape[1]] / fall).transpose(1, 0, 2)
-        offset = (slant @ across + (self.excess[:, which, None] / fall).transpose(1, 0, 2)).max(axis=1)
-        return self.radius[which, None] + np.maximum(np.minimum(offset, 4), -4)
+        slant = self.rate[:, which, 1 : 1 + across.shape[-2]] / fall
+        offset = slant @ across if across.ndim == 2 else np.einsum("kpa,pal->kpl", slant, across)
+        offset += self.excess[:, which, None] / fall
+        return self.radius[which, None] + np.clip(offset.max(axis=0), -4, 4)
 
 
 def _flat_beta(nodes: _Nodes) -> Array:
     """β [N·M] of the tangent planes, from many cheap lines. They share the corner that makes sampling noisy."""
-    across = sobol_normals(min(len(nodes.rate), nodes.frame.shape[2]) - 1, 1, _FLAT_LINES).transpose(1, 0, 2)
+    across = sobol_normals(min(len(nodes.rate), nodes.frame.shape[2]) - 1, 1, _FLAT_LINES)[:, 0]
     beta = np.empty(len(nodes.row))
     for which in batches(len(beta), _POINTS_AT_ONCE // _FLAT_LINES):
         side = np.where(nodes.radius[which] < 0, -1.0, 1.0)
@@ -180,20 +179,20 @@ def _sample(
     leading = frame.shape[2] - 1
     columns = int(nodes.column[-1]) + 1
     points = sobol_normals(leading + space.dimensions, columns * _SETS, count // _SETS).reshape(-1, columns, count)
-    points = points.transpose(1, 0, 2)[nodes.column[which]]
+    points = np.ascontiguousarray(points.transpose(1, 0, 2)).take(nodes.column[which], axis=0)
     # The evenest Sobol coordinates go to the frame's axes, the rest to what is square to them.
-    along, rest = np.zeros((len(which), leading + 1, count)), points[:, leading:]
-    along[:, 1:] = points[:, :leading]
-    weight = np.ones((len(which), count))
+    weight = None
     if leading and len(threshold.parts) == 1:
         # A wider first axis reaches the tails, where a curved surface differs most from a flat one.
-        along[:, 1] *= _WIDENING
-        weight = np.exp((points[:, 0] ** 2 - along[:, 1] ** 2) / 2)
-    feet = np.ascontiguousarray((rest + frame @ (along - frame.transpose(0, 2, 1) @ rest)).transpose(1, 0, 2))
+        weight = np.exp((1 - _WIDENING**2) / 2 * points[:, 0] ** 2)
+        points[:, 0] *= _WIDENING
+    square = np.eye(space.dimensions) - frame @ frame.transpose(0, 2, 1)
+    feet = np.empty((space.dimensions, len(which), count))
+    np.matmul(np.concatenate([frame[:, :, 1:], square], axis=2), points, out=feet.transpose(1, 0, 2))
 
-    search = _Search(space.take(nodes.row[which]), feet, frame[:, :, 0].T[:, :, None], nodes.level[which, None])
-    start = nodes.flat_crossings(which, along[:, 1 : len(threshold.parts)])
-    distance = search.crossings(threshold, start, -nodes.rate[:, which, :1])
+    lines = Lines.of(space.take(nodes.row[which]), feet, frame[:, :, 0].T[:, :, None], nodes.level[which, None])
+    start = nodes.flat_crossings(which, points[:, : min(leading, len(threshold.parts) - 1)])
+    distance = lines.crossings(threshold.parts, start, -nodes.rate[:, which, :1])
     beta, sets = _average(distance, weight)
     if flat is not None and count < _FLAT_LINES // 2:
         control, control_sets = _average(start, weight)
@@ -202,11 +201,12 @@ def _sample(
     return beta, sets.var(axis=1, ddof=1) / _SETS
 
 
-def _average(distance: Array, weight: Array) -> tuple[Array, Array]:
+def _average(distance: Array, weight: Array | None) -> tuple[Array, Array]:
     """β [P] over all lines, and [P, sets] over each set of them."""
     tail = ndtr(-np.abs(distance))
-    sides = np.stack([np.where(distance > 0, tail, 1 - tail), np.where(distance > 0, 1 - tail, tail)])
-    sums = (sides * weight).reshape(2, len(distance), _SETS, -1).sum(axis=3)
+    before, signed = np.signbit(distance), np.copysign(tail, distance)
+    sides = np.array([before + signed, ~before - signed])
+    sums = (sides if weight is None else sides * weight).reshape(2, len(distance), _SETS, -1).sum(axis=3)
     return _beta(sums.sum(axis=2)), _beta(sums)
 
 
@@ -214,52 +214,3 @@ def _beta(sums: Array) -> Array:
     """β from the weights [2, ...] below and above the level, through the smaller so that no tail is lost."""
     size = np.minimum(-ndtri(sums.min(axis=0) / sums.sum(axis=0)), U_LIMIT)
     return np.where(sums[0] < sums[1], size, -size)
-
-
-@dataclass(frozen=True)
-class _Search:
-    """Lines foot + t · direction, [D, P, lines], and the level that each should cross."""
-
-    space: Space
-    feet: Array
-    direction: Array
-    level: Array
-
-    def only(self, lines: BoolArray) -> _Search:
-        rows = np.nonzero(lines)[0]
-        return _Search(self.space.take(rows), self.feet[:, lines, None], self.direction[:, rows], self.level[rows])
-
-    def crossings(self, threshold: Threshold, start: Array, slope: Array) -> Array:
-        """t [P, lines], by a secant for each part, kept inside the bracket found so far."""
-        shape = self.feet.shape[1:]
-        result, place = np.empty(shape), np.arange(np.prod(shape)).reshape(shape)
-        search, t = self, start
-        low, high = np.full(shape, -np.inf), np.full(shape, np.inf)
-        moved, before = np.zeros(shape), np.zeros(shape)
-        for turn in range(60):
-            excess = threshold(search.space, search.feet + t * search.direction) - search.level
-            if turn:
-                slope = (before - excess) / moved
-            above = excess.max(axis=0) > 0
-            low, high = np.where(above, t, low), np.where(above, high, t)
-            reach = 2.0 + turn
-            step = np.maximum(np.minimum((excess / np.maximum(slope, 1e-30)).max(axis=0), reach), -reach)
-            ahead = t + step
-            outside = (ahead < low) | (ahead > high)
-            if outside.any():
-                step[outside] = ((low + high) / 2 - t)[outside]
-            size, last = np.abs(step), np.abs(moved)
-            moved, before = np.copysign(np.maximum(size, 1e-7), step), excess
-            t = t + moved
-            if not turn:
-                continue
-            result.flat[place] = t
-            # The secant's error goes with its last two steps. A sudden halt may be a flat stretch, and is tried again.
-            settled = (size < 0.05) & (last < 0.6) & (size * last < 0.008) & ((size > 1e-4 * last) | (last < 1e-2))
-            busy = ~(settled | (high - low < 2e-3) | (low > U_LIMIT) | (high < -U_LIMIT))
-            if not busy.any():
-                break
-            search, before = search.only(busy), before[:, busy, None]
-            t, low, high, moved = (array[busy, None] for array in (t, low, high, moved))
-            place = place[busy, None]
-        return result

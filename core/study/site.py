@@ -193,9 +193,7 @@ def _raster_crs(reader: Reader) -> str | None:
     found = []
     for path in reader.study.rasters:
         with reader.gathering():
-            raster = RasterFile(path)
-            found.append(raster.header.crs)
-            raster.close()
+            found.append(RasterFile(path).header.crs)
     return found[0] if found and len(found) == len(reader.study.rasters) else None
 
 
@@ -204,7 +202,8 @@ def _check_overlap(reader: Reader, dikes: Dikes) -> None:
     with reader.gathering(), ElevationModel(rasters, str(dikes.crs)) as elevation:
         reader.problems += elevation.problems
         along = (line.point_at(np.arange(0, line.length, 10.0)) for line in dikes.lines)
-        if not any(np.isfinite(elevation.sample(xy[elevation.covers(xy)][:2000])).any() for xy in along):
+        covered = (xy[elevation.covers(xy)] for xy in along)
+        if not any(np.isfinite(elevation.sample(xy[:count])).any() for xy in covered for count in (5, 2000)):
             x, y = dikes.lines[0].vertices[0]
             cause = f"the raster has no levels along the dike lines, which start at {x:.0f}, {y:.0f}"
             place = rasters[0] if len(rasters) == 1 else f"{len(rasters)} elevation rasters"

@@ -101,7 +101,8 @@ def _from_raster(around: Surroundings, toe_level: Array) -> tuple[Array, IntArra
     limit[:, 0] = True
 
     def first(mask: BoolArray) -> Array:
-        return np.where(mask & before, around.distance, -np.inf).max(axis=1)
+        outward = (mask & before)[:, ::-1]
+        return np.where(outward.any(axis=1), around.distance[::-1][outward.argmax(axis=1)], -np.inf)
 
     # An edge lies halfway between the last cell with a level and the first without.
     half = (around.distance[1] - around.distance[0]) / 2

@@ -11,7 +11,7 @@ from ..arrays import Array, BoolArray, IntArray
 from .lines import DikeLine, Stations
 from .seepage import Stretch
 
-PIECE = 2000.0
+PIECE = 5000.0
 MARGIN = 120.0
 """The length [m] of a piece, and how far beyond it the dike is read, for neighbours and oblique paths."""
 

@@ -40,8 +40,9 @@ class Rays:
 
     def grid(self, distance: Array) -> Array:
         """Positions [R, M, 2] at distances [M] or [R, M]."""
-        axes = [self.origin[:, [axis]] + distance * self.direction[:, [axis]] for axis in (0, 1)]
-        return np.moveaxis(np.array(axes), 0, -1)
+        axes = np.multiply(distance, self.direction.T[:, :, None], order="C")
+        axes += self.origin.T[:, :, None]
+        return np.moveaxis(axes, 0, -1)
 
     def crossings(self, segments: Array, near: float, far: float) -> tuple[IntArray, Array]:
         """The ray and the distance [m] of every crossing with `segments` [S, 2, 2] between `near` and `far`."""

@@ -17,7 +17,7 @@ from .shape_verdict import MAX_CREST_WIDTH, VERDICTS, crest_height
 
 __all__ = ["DOUBTFUL", "POINT_KINDS", "ProfilePoints", "find_points"]
 
-CHUNK_CELLS = 40_000
+CHUNK_CELLS = 100_000
 """Grid cells that are fitted at once; this bounds the memory."""
 
 

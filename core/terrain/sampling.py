@@ -50,13 +50,16 @@ def sample_across(scene: Scene, rays: Rays, distance: Array) -> tuple[Array, Boo
     """Levels [R, M] at `distance` [M] along the rays, and where that ground is their own; NaN at another limb."""
     back, ahead = scene.network.own_ground(rays, float(np.abs(distance).max()))
     own = (distance >= back[:, None]) & (distance <= ahead[:, None])
-    return np.where(own, scene.elevation.sample(rays.grid(distance)), np.nan), own
+    levels = scene.elevation.sample(rays.grid(distance))
+    levels[~own] = np.nan
+    return levels, own
 
 
 def middle_of_three(before: Array, own: Array, after: Array) -> Array:
     """The median of a level and its two neighbours; the level itself where one of them is unknown."""
-    median = np.clip(own, np.minimum(before, after), np.maximum(before, after))
-    return np.where(np.isnan(median), own, median)
+    median = np.fmin(np.fmax(own, np.minimum(before, after)), np.maximum(before, after))
+    # Unlike np.where, this brings back the NaN of `own` at the speed of arithmetic.
+    return median + 0 * own
 
 
 def smooth_spikes(levels: Array, axis: int, lag: int = 1) -> Array:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Array, BoolArray, IntArray
 from .shape_ground import DITCH_WIDTH, cells, fill_hollows, first_after, last_before, smooth, take
+from .windows import highest, lowest
 
 DITCH_REACH = 75.0
 """A ditch further [m] from the toe is not the dike's."""
@@ -52,8 +52,8 @@ def _first_hollow(level: Array, void: BoolArray, toe: IntArray, step: float, wid
     # Water hides part of the depth. Nodata without banks is a building.
     needed = np.where(void, least / 2, least)
     half = cells(width / 2, step)
-    deepest = depth >= ndimage.maximum_filter1d(depth, 2 * cells(2.0, step) + 1, axis=1) - 1e-6
-    needed = ndimage.minimum_filter1d(needed, 3, axis=1)
+    deepest = depth >= highest(depth, (1, 2 * cells(2.0, step) + 1)) - 1e-6
+    needed = lowest(needed, (1, 3))
     shallow = depth < least / 4
     left, right = last_before(shallow), first_after(shallow)
     steep_down, steep_up = last_before(_steep(-rise)), first_after(_steep(rise))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array, BoolArray, IntArray
+from .windows import closed, highest
 
 WALL = 1.2
 """No earth slope is steeper than this tangent."""
@@ -63,12 +64,12 @@ def first_after(mask: BoolArray) -> IntArray:
 
 def trailing_max(values: Array, count: int) -> Array:
     """Per cell, the largest of it and the `count` cells before it."""
-    return ndimage.maximum_filter1d(values, count + 1, axis=1, mode="nearest", origin=count // 2)
+    return highest(values, (1, count + 1), (0, count))
 
 
 def leading_max(values: Array, count: int) -> Array:
     """Per cell, the largest of it and the `count` cells after it."""
-    return trailing_max(values[:, ::-1], count)[:, ::-1]
+    return highest(values, (1, count + 1), (0, 0))
 
 
 def smooth(values: Array, length: float, step: float) -> Array:
@@ -78,6 +79,8 @@ def smooth(values: Array, length: float, step: float) -> Array:
 
 def bridge(levels: Array, known: BoolArray) -> Array:
     """Straight lines across the unknown cells. A row with nothing known becomes level."""
+    if known.all():
+        return levels
     count = levels.shape[1]
     left, right = last_before(known), first_after(known)
     left, right = np.where(left < 0, right, left), np.where(right == count, left, right)
@@ -90,7 +93,7 @@ def fill_hollows(level: Array, width: float, step: float) -> Array:
     """The profiles with every hollow narrower than `width` [m] filled to its lower rim."""
     half = cells(width / 2, step)
     padded = np.pad(level, ((0, 0), (half, half)), mode="edge")
-    return ndimage.grey_closing(padded, size=(1, 2 * half + 1), mode="nearest")[:, half:-half]
+    return closed(padded, (1, 2 * half + 1))[:, half:-half]
 
 
 def bare_ground(levels: Array, step: float) -> Ground:
@@ -110,6 +113,8 @@ def _objects(level: Array, step: float) -> BoolArray:
     # A wall takes several cells; an object runs from the foot of the one to the foot of the other.
     up, down = rise > WALL, fall > WALL
     rows = up.any(axis=1) & down.any(axis=1)
+    if not rows.any():
+        return found
     level, up, down = level[rows], up[rows], down[rows]
     foot_up, top_up = last_before(~up), first_after(~up) - 1
     foot_down, top_down = first_after(~down), last_before(~down) + 1
@@ -136,7 +141,7 @@ def find_ridge(ground: Ground, line: Array, allowed: BoolArray) -> tuple[IntArra
         for flank in (cells(FLANK / 2.5, step), cells(FLANK, step))
     )
     own = smooth(ground.level, 0.5, step)
-    is_top = own >= ndimage.maximum_filter1d(own, 2 * cells(3.0, step) + 1, axis=1, mode="nearest") - 1e-6
+    is_top = own >= highest(own, (1, 2 * cells(3.0, step) + 1)) - 1e-6
     away = np.nan_to_num(np.abs(np.arange(level.shape[1]) - line[:, None])) * step
     ridge = is_top & (own > level - 0.2) & (relief >= MIN_HEIGHT) & (away <= LINE_REACH)
     # The root keeps a low dike under the line ahead of a high embankment beside it.

@@ -23,6 +23,7 @@ from .shape_ground import (
     take,
     trailing_max,
 )
+from .windows import highest, lowest
 
 REACH = 150.0
 """How far [m] from the top a side is read."""
@@ -147,7 +148,7 @@ def _outline(profile: Array, step: float) -> Array:
     # The hollow between the dike and a road beside it is no ditch.
     land = _without_ridges(fill_hollows(profile, DITCH_WIDTH / 2, step), EMBANKMENT_WIDTH, step)
     level = np.maximum(profile, fill_hollows(np.minimum(rim, land + BERM_MIN_HEIGHT), DITCH_WIDTH, step))
-    hollow = ndimage.maximum_filter1d(level - profile, 2 * cells(DITCH_WIDTH, step) + 1, axis=1, mode="nearest")
+    hollow = highest(level - profile, (1, 2 * cells(DITCH_WIDTH, step) + 1))
     valley = (hollow > DITCH_DEPTH) & (hollow > profile[:, :1] - level)
     # Nor is the hollow before a higher embankment, which shows by coming down again.
     higher = leading_max(profile, cells(DITCH_WIDTH, step)) > profile[:, :1] + CREST_DEPTH
@@ -192,14 +193,14 @@ def _past_the_dike(
 
 def _ground_beyond(level: Array, step: float) -> Array:
     """Per cell, the highest broad ground further out: a bank that drops into a canal is no berm."""
-    broad = ndimage.minimum_filter1d(level, 2 * cells(10.0, step) + 1, axis=1, mode="nearest")
-    highest = np.maximum.accumulate(broad[:, ::-1], axis=1)[:, ::-1]
-    return take(highest, np.broadcast_to(np.arange(level.shape[1]) + cells(5.0, step), level.shape))
+    broad = lowest(level, (1, 2 * cells(10.0, step) + 1))
+    further = np.maximum.accumulate(broad[:, ::-1], axis=1)[:, ::-1]
+    return take(further, np.broadcast_to(np.arange(level.shape[1]) + cells(5.0, step), level.shape))
 
 
 def _later(values: Array, count: int) -> Array:
     """`values` moved outwards by `count` cells."""
-    return np.pad(values, ((0, 0), (count, 0)), constant_values=10 * BARRED)[:, : values.shape[1]]
+    return np.hstack([np.full((len(values), count), 10 * BARRED), values])[:, : values.shape[1]]
 
 
 def _best_division(gain: Array, step: float, narrowest: int, widest: int, needs_berm: BoolArray) -> Side:

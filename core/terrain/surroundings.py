@@ -11,6 +11,7 @@ from ..arrays import Array, BoolArray
 from .plan import Rays
 from .sampling import Scene, sample_across, smooth_spikes
 from .track import INNER_TOE, OUTER_TOE, Track
+from .windows import closed, highest, lowest, summed
 
 FORESHORE_REACH = 200.0
 """The entry is sought this far [m] from the line."""
@@ -63,6 +64,7 @@ def look_around(scene: Scene, track: Track, start: float, end: float) -> Surroun
     reach = np.fmax.reduce(inner_toe, initial=0.0) + HINTERLAND_REACH + BANK_REACH
     distance = np.arange(-round(FORESHORE_REACH / step), round(reach / step) + 1) * step
     raw, own = sample_across(scene, rays, distance)
+    raw = raw.astype(np.float32)
 
     def window(width: float) -> tuple[int, int]:
         return 2 * round(width / 2 / row_step) + 1, 2 * round(width / 2 / step) + 1
@@ -70,14 +72,14 @@ def look_around(scene: Scene, track: Track, start: float, end: float) -> Surroun
     # A ditch runs on in one direction or the other; a bad cell does in neither, but it marks two samples.
     level = np.minimum(smooth_spikes(raw, axis=0, lag=2), smooth_spikes(raw, axis=1, lag=2))
     known = np.isfinite(level)
-    filled = ndimage.grey_closing(np.where(known, level, -np.inf), window(HOLLOW_WIDTH), mode="nearest")
+    filled = closed(np.fmax(level, -np.inf), window(HOLLOW_WIDTH))
 
     blank = own & ~known
     water, unknown = np.zeros((2, *level.shape), bool)
     if blank.any():
-        row, column = np.nonzero(blank)
-        covered = np.ones(level.shape, bool)
-        covered[blank] = scene.elevation.covers(rays.take(row).at(distance[column]))
+        some = blank.any(axis=0)
+        covered = ~blank
+        covered[:, some] |= scene.elevation.covers(rays.grid(distance[some]))
         windows = window(2 * BANK_REACH), window(10 * BANK_REACH)
         water, unknown = _classify(level, blank & covered, own & covered, (row_step, step), windows)
         water |= blank & scene.guides.water.along(rays, distance)
@@ -102,11 +104,7 @@ def _rows(track: Track, start: float, end: float, spacing: float) -> Array:
 
 def _grown(mask: BoolArray) -> BoolArray:
     """`mask` with the eight neighbours of each cell."""
-    grown = mask.copy()
-    for view in (grown, grown.T):
-        view[1:] |= view[:-1].copy()
-        view[:-1] |= view[1:].copy()
-    return grown
+    return highest(mask.view(np.uint8), (3, 3)).view(bool)
 
 
 def _classify(
@@ -120,32 +118,33 @@ def _classify(
     known = np.isfinite(level)
     label, count = ndimage.label(blank, _EIGHT)
     rim = known & _grown(blank)
-    owner = ndimage.maximum_filter(label, 3)[rim]
+    owner = highest(label, (3, 3))[rim]
 
     def mean_around(values: Array | BoolArray, among: BoolArray, window: tuple[int, int]) -> Array:
-        total = ndimage.uniform_filter(np.where(among, values, 0.0), window, mode="constant")
-        return total / np.maximum(ndimage.uniform_filter(among.astype(float), window, mode="constant"), 1e-6)
+        total = summed(np.where(among, values, False).astype(np.float32), window)
+        return total / np.maximum(summed(among.astype(np.float32), window), 1)
 
     drop = mean_around(level, known, windows[0]) - level
     # Water would run off to lower ground beside it; a building in a sunken yard has such ground.
-    beside = ndimage.minimum_filter(np.where(known & ~rim, level, np.inf), windows[0], mode="nearest")
+    beside = lowest(np.where(known & ~rim, level, np.inf), windows[0])
     bank = (drop > BANK_DROP) & (level < beside + drop)
     edge = np.bincount(owner, minlength=count + 1)
     banked = np.bincount(owner, bank[rim], count + 1) / np.maximum(edge, 1)
-    area = np.bincount(label.ravel(), minlength=count + 1) * steps[0] * steps[1]
+    area = np.bincount(label[blank], minlength=count + 1) * steps[0] * steps[1]
     extent = np.zeros(count + 1)
     for index, (rows, columns) in enumerate(ndimage.find_objects(label), 1):
         extent[index] = np.hypot((rows.stop - rows.start) * steps[0], (columns.stop - columns.start) * steps[1])
-    core = ndimage.minimum_filter(blank, [int(DITCH_WIDTH / step) + 1 for step in steps], mode="nearest")
+    core = lowest(blank.view(np.uint8), [int(DITCH_WIDTH / step) + 1 for step in steps]).view(bool)
     narrow = np.bincount(label[core], minlength=count + 1) * steps[0] * steps[1] < 0.02 * area
     border = _grown(~within)
     border[:, [0, -1]] = True
     # A canal or a ditch may run out of sight at its ends; the sea and the unknown do so along their length.
     endless = 4 * np.bincount(label[border], minlength=count + 1) > edge
     ditch = narrow & (extent >= DITCH_LENGTH) & ~endless
-    water = blank & ((banked > np.where(endless, 0.85, 0.6)) | ditch)[label]
-    unknown = blank & (endless | (area > LARGEST_BUILDING))[label] & ~water
-    mixed = unknown & (banked > 0.2)[label]
+    water, unknown, mixed = np.zeros((3, *blank.shape), bool)
+    hole, is_water = label[blank], (banked > np.where(endless, 0.85, 0.6)) | ditch
+    is_unknown = (endless | (area > LARGEST_BUILDING)) & ~is_water
+    water[blank], unknown[blank], mixed[blank] = is_water[hole], is_unknown[hole], (is_unknown & (banked > 0.2))[hole]
     if mixed.any():
         # One hole may be a river here and the end of the data there, so its edge is judged piece by piece.
         rim = known & _grown(mixed)

@@ -145,6 +145,8 @@ def _workers(count: int, portable: bool) -> Iterator[tuple[_Submit, int]]:
     elif not count or _abandoned.get():
         yield _now, 0
     else:
+        # Once glibc has freed a block this large, it reuses the memory of smaller ones instead of mapping it anew.
+        np.empty(31 * 2**20, np.uint8)
         abandoned = threading.Event()
         with ThreadPoolExecutor(threads, "dikelens", _abandoned.set, (abandoned,)) as pool:
             try:

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
-from dikelens.core.files import rasters
+from dikelens.core.files import raster_blocks
 from dikelens.core.files.crs import transform
 from dikelens.core.files.rasters import ElevationModel
 from dikelens.core.problems import InputError
@@ -47,7 +47,7 @@ def test_many_tiles_join_without_a_seam_and_few_stay_open(tmp_path):
     with ElevationModel(paths, RD) as model:
         assert_allclose(model.sample(xy), plane(xy), atol=1e-5)
         held = [link for link in Path("/proc/self/fd").glob("*") if link.resolve().parent == tmp_path]
-        assert len(held) <= rasters.OPEN_FILES < len(paths)
+        assert len(held) <= raster_blocks.OPEN_FILES < len(paths)
 
 
 def test_a_vrt_is_read_and_a_missing_tile_in_it_is_reported(tmp_path):
