@@ -8,8 +8,9 @@ from typing import Callable
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from ..arrays import Array, IntArray, interpolate_rows
+from ..arrays import Array, IntArray, interpolate_rows, read_intervals, search_rows
 from ..mechanisms.fragility import BETA_LIMIT, FragilityCurves
+from ..work.chunks import side_by_side
 
 NODES = 72
 """Nodes that a combined curve keeps."""
@@ -17,8 +18,9 @@ NODES = 72
 _BETA_STEPS = np.concatenate(
     [[BETA_LIMIT, 30, 24, 20, 17, 15], np.arange(14, 9, -0.5), np.arange(9, -3, -0.5), [-3, -4, -6, -8]]
 )
+_Rule = Callable[[Array, IntArray], Array]
 _NUDGE = 1e-9
-_ROWS_AT_ONCE = 2000
+_ROWS_AT_ONCE = 400
 
 
 def beta_of(pf: Array) -> Array:
@@ -42,11 +44,13 @@ def curve_from_table(levels: Array, pf: Array) -> FragilityCurves:
     return _tidy(nodes, beta_of(np.concatenate([*all_pf, pf[-1:]]))[None], np.zeros(nodes.shape))
 
 
-def stacked(curves: Sequence[FragilityCurves]) -> FragilityCurves:
+def stacked(curves: Sequence[FragilityCurves], least_nodes: int = 0) -> FragilityCurves:
     """The rows of several sets in one; shorter curves get nodes inside their last interval."""
-    width = max(part.levels.shape[1] for part in curves)
+    width = max(least_nodes, *(part.levels.shape[1] for part in curves))
 
     def widen(values: Array) -> Array:
+        if values.shape[1] == width:
+            return values
         shares = np.linspace(0, 1, width - values.shape[1] + 2)[1:-1]
         extra = values[:, -2:-1] + (values[:, -1:] - values[:, -2:-1]) * shares
         return np.hstack([values[:, :-1], extra, values[:, -1:]])
@@ -68,12 +72,8 @@ def lowered(curves: FragilityCurves, drop: Array) -> FragilityCurves:
 
 def refined(curves: FragilityCurves) -> FragilityCurves:
     """The same curves with their tails spelled out, and nodes at most half a unit of β apart where it matters."""
-    steps = np.broadcast_to(-_BETA_STEPS, (len(curves), len(_BETA_STEPS)))
-    crossings = np.clip(
-        interpolate_rows(steps, -curves.beta, curves.levels), curves.levels[:, :1] - 1e3, curves.levels[:, -1:] + 1e3
-    )
-    levels = np.sort(np.hstack([curves.levels, crossings]), axis=1)
-    return _tidy(levels, curves.beta_at(levels), _error_at(curves, levels))
+    levels = _refined_levels(curves)
+    return _tidy(levels, *_read(curves, levels))
 
 
 def either(curves: Sequence[FragilityCurves]) -> FragilityCurves:
@@ -88,16 +88,14 @@ def strongest(curves: Sequence[FragilityCurves]) -> FragilityCurves:
 
 def weakest(curves: FragilityCurves, groups: IntArray) -> FragilityCurves:
     """Per group of rows (numbered from 0, ascending), the largest probability at each level."""
-    members, _ = _members(groups)
-    return _combine([curves.take(column) for column in members.T], lambda beta, rows: beta.min(axis=0))
+    return _per_group(curves, groups, lambda beta, members: beta.min(axis=0))
 
 
 def weighted(curves: FragilityCurves, groups: IntArray, weights: Array) -> FragilityCurves:
     """Per group of rows (numbered from 0, ascending), the scenarios' probabilities summed by their weights."""
-    members, real = _members(groups)
-    shares = (weights[members] * real).T[:, :, None]
-    parts = [curves.take(column) for column in members.T]
-    return _combine(parts, lambda beta, rows: beta_of((shares[:, rows] * ndtr(-beta)).sum(axis=0)))
+    return _per_group(
+        curves, groups, lambda beta, members: beta_of((weights[members][:, :, None] * ndtr(-beta)).sum(axis=0))
+    )
 
 
 def survived(curves: FragilityCurves, level: Array) -> FragilityCurves:
@@ -111,10 +109,10 @@ def survived(curves: FragilityCurves, level: Array) -> FragilityCurves:
     fine = refined(curves)
     start = np.where(proven, level, fine.levels[:, 0])[:, None]
     levels = np.sort(np.hstack([fine.levels, start - 1, start, start + np.geomspace(1e-5, 5, 40)]), axis=1)
-    beta = curves.beta_at(levels)
+    beta, error = _read(curves, levels)
     log_standing = np.minimum(log_ndtr(beta) - log_ndtr(curves.beta_at(start)), -1e-300)
     updated = np.where(proven[:, None], ndtri_exp(log_standing), beta)
-    return _tidy(levels, updated, _error_at(curves, levels))
+    return _tidy(levels, updated, error)
 
 
 def thinned(curves: FragilityCurves, nodes: int) -> FragilityCurves:
@@ -137,35 +135,51 @@ def thinned(curves: FragilityCurves, nodes: int) -> FragilityCurves:
     return FragilityCurves(levels, beta, error)
 
 
-def _members(groups: IntArray) -> tuple[IntArray, Array]:
-    """Row numbers [groups, largest size], padded with each group's last, and which of them are no padding."""
+def _per_group(curves: FragilityCurves, groups: IntArray, rule: _Rule) -> FragilityCurves:
+    """The `rule` gets β and the members' rows [members, groups]. Groups go by size, so that none affects another."""
     sizes = np.bincount(groups)
-    offsets = np.arange(sizes.max())
-    first = np.cumsum(sizes) - sizes
-    return first[:, None] + np.minimum(offsets, sizes[:, None] - 1), (offsets < sizes[:, None]).astype(float)
+
+    def of_size(size: int) -> FragilityCurves:
+        members = (np.cumsum(sizes) - sizes)[sizes == size] + np.arange(size)[:, None]
+        return _combine([curves.take(own) for own in members], lambda beta, rows: rule(beta, members[:, rows]))
+
+    found = stacked([of_size(size) for size in np.unique(sizes)], NODES)
+    return found.take(np.argsort(np.argsort(sizes, kind="stable")))
 
 
-def _combine(curves: Sequence[FragilityCurves], rule: Callable[[Array, slice], Array]) -> FragilityCurves:
+def _combine(curves: Sequence[FragilityCurves], rule: _Rule) -> FragilityCurves:
     """Applies a rule to the β [curves, rows, levels] of all curves, on the nodes of all of them."""
     if len(curves) == 1:
         return curves[0]
-    chunks = []
-    for start in range(0, len(curves[0]), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
+
+    def combine(rows: IntArray) -> FragilityCurves:
         parts = [part.take(rows) for part in curves]
-        levels = np.sort(np.hstack([refined(part).levels for part in parts]), axis=1)
-        beta = np.stack([part.beta_at(levels) for part in parts])
+        levels = np.sort(np.hstack([_refined_levels(part) for part in parts]), axis=1)
+        beta, errors = np.stack([_read(part, levels) for part in parts], axis=1)
         combined = rule(beta, rows)
         # The error is that of the part that decides.
-        deciding = np.abs(beta - combined).argmin(axis=0)[None]
-        error = np.take_along_axis(np.stack([_error_at(part, levels) for part in parts]), deciding, axis=0)[0]
-        chunks.append(thinned(_tidy(levels, combined, error), NODES))
-    return stacked(chunks)
+        error, nearest = errors[0], np.abs(beta[0] - combined)
+        for own, other in zip(beta[1:], errors[1:]):
+            gap = np.abs(own - combined)
+            error, nearest = np.where(gap < nearest, other, error), np.minimum(gap, nearest)
+        return thinned(_tidy(levels, combined, error), NODES)
+
+    return stacked(side_by_side(combine, np.arange(len(curves[0])), _ROWS_AT_ONCE))
 
 
-def _error_at(curves: FragilityCurves, levels: Array) -> Array:
-    inside = np.clip(levels, curves.levels[:, :1], curves.levels[:, -1:])
-    return interpolate_rows(inside, curves.levels, curves.error)
+def _refined_levels(curves: FragilityCurves) -> Array:
+    steps = np.broadcast_to(-_BETA_STEPS, (len(curves), len(_BETA_STEPS)))
+    crossings = np.clip(
+        interpolate_rows(steps, -curves.beta, curves.levels), curves.levels[:, :1] - 1e3, curves.levels[:, -1:] + 1e3
+    )
+    return np.sort(np.hstack([curves.levels, crossings]), axis=1)
+
+
+def _read(curves: FragilityCurves, levels: Array) -> tuple[Array, Array]:
+    """β and its error at each row's own levels."""
+    interval, inside = search_rows(curves.levels, levels), np.clip(levels, curves.levels[:, :1], curves.levels[:, -1:])
+    beta = np.clip(read_intervals(levels, interval, curves.levels, curves.beta), -BETA_LIMIT, BETA_LIMIT)
+    return beta, read_intervals(inside, interval, curves.levels, curves.error)
 
 
 def _tidy(levels: Array, beta: Array, error: Array) -> FragilityCurves:

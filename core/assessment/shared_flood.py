@@ -33,18 +33,20 @@ class Chain:
     lengths_known: bool
 
 
-def shared_flood_pf(chains: Sequence[Chain]) -> float:
-    """Annual Pf, with a flood of one rarity at every location, and strengths that are independent given that flood.
+def hazard(chain: Chain) -> Array:
+    """−ln P(it stands) in floods of every rarity, with strengths that are independent given the flood.
 
-    Per flood a mechanism takes the smaller of: its sections in series; N times its weakest cross-section in series.
+    That is the smaller of: its sections in series; N times its weakest cross-section in series.
     """
     rarity = (_EDGES[:-1] + _EDGES[1:]) / 2
-    hazard = np.zeros(len(rarity))
-    for chain in chains:
-        levels = chain.loads.level_at(np.broadcast_to(rarity, (len(chain.loads), len(rarity))))
-        own = -log_ndtr(chain.curves.beta_at(levels))
-        _, section = np.unique(chain.section, return_inverse=True)
-        in_series = largest(own * chain.section_factor[:, None], section, section.max() + 1).sum(axis=0)
-        alike = chain.trajectory_factor * own.max(axis=0)
-        hazard += np.fmin(in_series, alike) if chain.lengths_known or np.isnan(chain.trajectory_factor) else alike
-    return float(min(np.diff(probability_of_rarity(_EDGES)) @ np.expm1(-hazard), 1.0))
+    levels = chain.loads.level_at(np.broadcast_to(rarity, (len(chain.loads), len(rarity))))
+    own = -log_ndtr(chain.curves.beta_at(levels))
+    _, section = np.unique(chain.section, return_inverse=True)
+    in_series = largest(own * chain.section_factor[:, None], section, section.max() + 1).sum(axis=0)
+    alike = chain.trajectory_factor * own.max(axis=0)
+    return np.fmin(in_series, alike) if chain.lengths_known or np.isnan(chain.trajectory_factor) else alike
+
+
+def shared_flood_pf(hazards: Sequence[Array]) -> float:
+    """Annual Pf by any of the mechanisms with these hazards, with a flood of one rarity at every location."""
+    return float(min(np.diff(probability_of_rarity(_EDGES)) @ np.expm1(-np.sum(hazards, axis=0)), 1.0))

@@ -5,20 +5,27 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from .atomic import replacing
-from .features import plain_rows, write_layers
-from .table import Table
+from .features import write_layers
+from .table import AnyTable, Table
 from .versions import check_results_version
 
 _SQL_TYPES = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN"}
+_ROWS_AT_ONCE = 50_000
+_MOST_VALUES = 999
+"""In one statement, for SQLite before 3.32."""
 
 
-def write_geopackage(path: Path, tables: Sequence[Table], geometry_types: Mapping[str, str]) -> None:
+def write_geopackage(path: Path, tables: Sequence[AnyTable], geometry_types: Mapping[str, str]) -> None:
     """Replaces `path` in one step, after the new file is complete; a failure leaves the old one as it was."""
     check_results_version(path)
-    layers = [table for table in tables if table.geometries is not None]
+    layers = [table for table in tables if isinstance(table, Table) and table.geometries is not None]
     with replacing(path, _replace) as draft:
         write_layers(draft, layers, geometry_types)
         with closing(sqlite3.connect(draft)) as database, database:
@@ -48,16 +55,35 @@ def stored_styles(path: Path) -> dict[str, list[tuple[str, str]]]:
     return styles
 
 
-def _add_attribute_table(database: sqlite3.Connection, table: Table) -> None:
+def _add_attribute_table(database: sqlite3.Connection, table: AnyTable) -> None:
     """Goes past GDAL, which takes a call per value. All names here are our own."""
-    columns = ", ".join(f'"{name}" {_SQL_TYPES.get(dtype.kind, "TEXT")}' for name, dtype in table.frame.dtypes.items())
+    parts = table.parts()
+    first = next(parts)
+    columns = ", ".join(f'"{name}" {_SQL_TYPES.get(dtype.kind, "TEXT")}' for name, dtype in first.dtypes.items())
     database.execute(f'CREATE TABLE "{table.name}" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})')
-    insert = " ".join(["INSERT INTO", f'"{table.name}"', "VALUES (NULL", ", ?" * table.frame.shape[1], ")"])
-    database.executemany(insert, plain_rows(table.frame))
+    for part in chain([first], parts):
+        for start in range(0, len(part), _ROWS_AT_ONCE):
+            _insert(database, table.name, part.iloc[start : start + _ROWS_AT_ONCE])
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, 'attributes', ?)",
         (table.name, table.name),
     )
+
+
+def _insert(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> None:
+    """Many rows a statement, and NaN for NULL: Python binds that much faster than None."""
+    missing = frame.isna().to_numpy()
+    used = np.flatnonzero(~missing.all(axis=0) | missing.all())
+    cells = np.empty((len(frame), len(used)), object)
+    for index, column in enumerate(used):
+        cells[:, index] = frame.iloc[:, column].astype(object).to_numpy()
+    cells[missing[:, used]] = np.nan
+    names, row = ", ".join(f'"{own}"' for own in frame.columns[used]), f"({', '.join('?' * len(used))})"
+    size = max(_MOST_VALUES // len(used), 1)
+    whole = len(cells) // size * size
+    for count, rows in ((size, cells[:whole]), (1, cells[whole:])):
+        insert = " ".join(["INSERT INTO", f'"{name}" ({names})', "VALUES", ", ".join([row] * count)])
+        database.executemany(insert, rows.reshape(-1, count * len(used)).tolist())
 
 
 def _replace(draft: Path, path: Path) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -22,7 +23,7 @@ COARSE_RADIUS = 6.0
 """A coarse read gives the highest ground within this distance [m]."""
 OPEN_FILES = 32
 CACHE_BYTES = 128 * 2**20
-"""For our own blocks, and as much again for those that GDAL keeps of the open files."""
+"""For our own blocks, and twice as much for those that GDAL keeps of the open files."""
 
 _MOSAIC_CELLS = 2**20
 
@@ -44,7 +45,7 @@ class Blocks:
     def corners(self, grid: Grid, column: IntArray, row: IntArray) -> Array:
         """Levels [4, K] of these cells, and of those to their right, below, and right below."""
         found = np.empty((4, len(column)), np.float32)
-        for some, mosaic, at in _mosaics(lambda *place: self._block(grid, *place, False), BLOCK, column, row, 1):
+        for some, mosaic, at in _mosaics(partial(self._block, grid, False), BLOCK, column, row, 1):
             cells, width = mosaic.ravel(), mosaic.shape[2]
             for corner, step in zip(found, (0, 1, width, width + 1)):
                 corner[some] = cells[step:].take(at)
@@ -54,11 +55,11 @@ class Blocks:
         """[2, K]: the level near `cells` [K, 2], and the highest within `COARSE_RADIUS`."""
         column, row = np.floor(cells.T / _coarse_step(grid)).astype(int)
         found = np.empty((2, len(cells)))
-        for some, mosaic, at in _mosaics(lambda *place: self._block(grid, *place, True), COARSE_BLOCK, column, row, 0):
+        for some, mosaic, at in _mosaics(partial(self._block, grid, True), COARSE_BLOCK, column, row, 0):
             found[:, some] = mosaic.reshape(2, -1).take(at, axis=1)
         return found
 
-    def _block(self, grid: Grid, column: int, row: int, coarse: bool) -> Array:
+    def _block(self, grid: Grid, coarse: bool, column: int, row: int) -> Array:
         """[layers, side, side]. It is read outside the lock, since unpacking is the part that threads do best."""
         key = id(grid), column, row, coarse
         with self._lock:
@@ -105,7 +106,7 @@ class Blocks:
         with self._lock:
             self._open[used] = None
             self._open.move_to_end(used)
-            while len(self._open) > OPEN_FILES or sum(file.unpacked_bytes for file in self._open) > self._limit:
+            while len(self._open) > OPEN_FILES or sum(file.unpacked_bytes for file in self._open) > 2 * self._limit:
                 self._open.popitem(last=False)[0].close()
 
 

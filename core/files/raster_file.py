@@ -60,7 +60,7 @@ class RasterFile:
     def __init__(self, path: str) -> None:
         self._osgeo, self._lock = backend.use_osgeo(), threading.Lock()
         self._dataset: Any = None
-        self._unpacked: set[tuple[int, int]] = set()
+        self._unpacked: set[tuple[int, ...]] = set()
         try:
             self.header = (_header_osgeo if self._osgeo else _header_rasterio)(path)
         except (OSError, RuntimeError) as error:

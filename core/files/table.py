@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Callable, Union
 
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
@@ -39,6 +40,9 @@ class Table:
     def __len__(self) -> int:
         return len(self.frame)
 
+    def parts(self) -> Iterator[pd.DataFrame]:
+        yield self.frame
+
     def place(self, position: int) -> str:
         """Names the row at a position, for a message."""
         if self.origins:
@@ -50,3 +54,38 @@ class Table:
         lists: dict[str, Any] = {name: getattr(self, name) for name in ("geometries", "selected", "origins")}
         taken: dict[str, Any] = {name: own and [own[row] for row in positions] for name, own in lists.items()}
         return replace(self, frame=self.frame.iloc[positions], **taken)
+
+
+Source = Callable[[], Iterable[pd.DataFrame]]
+
+
+class LongTable:
+    """A table without geometry that is made in parts when asked for, so that it can be written without being held.
+
+    Each source gives at least one part, and all parts have the same columns and types.
+    """
+
+    geometries = crs = None
+
+    def __init__(self, name: str, *sources: Source) -> None:
+        self.name, self._sources = name, sources
+
+    def parts(self) -> Iterator[pd.DataFrame]:
+        if "frame" in vars(self):
+            yield self.frame
+        else:
+            for source in self._sources:
+                yield from source()
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return joined(self.parts())
+
+
+AnyTable = Union[Table, LongTable]
+
+
+def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Empty parts are left out, since they would change the types."""
+    frames = list(parts)
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)

@@ -17,7 +17,7 @@ from .overtopping_quadrature import Boundary, reliability_index
 from .overtopping_sites import Exposure, OvertoppingSites
 
 NODES = 46
-_CHUNK = 128
+_CHUNK = 320
 _FIRST_FREEBOARDS = np.array([1.0, 0.8, 0.58, 0.4, 0.26, 0.15, 0.07, 0.025, 0.0])
 """As shares of the height of the dike."""
 _FIRST_STRENGTHS = np.array([-2.5, -1.0, 0.5, 2.5, 5.5])

@@ -10,6 +10,7 @@ from scipy.ndimage import map_coordinates
 from scipy.special import ndtr, ndtri
 
 from ..arrays import Array, IntArray
+from ..probability.normal import quick_ndtr
 
 _ROOT_2 = np.sqrt(2.0)
 
@@ -87,7 +88,7 @@ class Boundary:
         along = centre + np.arange(-6.0, 6.01, step)[:, None]
         across = _ROOT_2 * self.load_at(along) - along
         fails = distance < 0
-        rare = (np.exp(-(along**2) / 2) * ndtr(np.where(fails, across, -across))).sum(axis=0)
+        rare = (np.exp(-(along**2) / 2) * quick_ndtr(np.where(fails, 1, -1) * across)).sum(axis=0)
         rare *= step / np.sqrt(2 * np.pi)
         return np.where(fails, 1 - rare, rare), np.where(fails, rare, 1 - rare)
 

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from ..arrays import Array, IntArray
 from .distributions import U_LIMIT
 from .line_search import Lines, Part
+from .normal import quick_ndtr
 from .space import Space, batches, length, sobol_normals, unit
 
 LEVEL_GAP = 1e-6
@@ -153,7 +154,7 @@ class _Nodes:
     rate: Array
 
     def flat_crossings(self, which: IntArray, across: Array) -> Array:
-        """Where lines at `across` [axes − 1, lines], or each node's own, would cross the level if the parts were planes."""
+        """Where lines at `across` [axes − 1, lines], or each node's own, cross the level if the parts are planes."""
         fall = np.maximum(-self.rate[:, which, :1], 1e-30)
         slant = self.rate[:, which, 1 : 1 + across.shape[-2]] / fall
         offset = slant @ across if across.ndim == 2 else np.einsum("kpa,pal->kpl", slant, across)
@@ -167,7 +168,7 @@ def _flat_beta(nodes: _Nodes) -> Array:
     beta = np.empty(len(nodes.row))
     for which in batches(len(beta), _POINTS_AT_ONCE // _FLAT_LINES):
         side = np.where(nodes.radius[which] < 0, -1.0, 1.0)
-        beta[which] = -side * ndtri(ndtr(-side[:, None] * nodes.flat_crossings(which, across)).mean(axis=1))
+        beta[which] = -side * ndtri(quick_ndtr(-side[:, None] * nodes.flat_crossings(which, across)).mean(axis=1))
     return beta
 
 
@@ -203,7 +204,7 @@ def _sample(
 
 def _average(distance: Array, weight: Array | None) -> tuple[Array, Array]:
     """β [P] over all lines, and [P, sets] over each set of them."""
-    tail = ndtr(-np.abs(distance))
+    tail = quick_ndtr(-np.abs(distance))
     before, signed = np.signbit(distance), np.copysign(tail, distance)
     sides = np.array([before + signed, ~before - signed])
     sums = (sides if weight is None else sides * weight).reshape(2, len(distance), _SETS, -1).sum(axis=3)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
+
 import numpy as np
 
 from ..arrays import Array, BoolArray, IntArray
 from ..assessment import assembly
 from ..assessment.assembly import largest
 from ..assessment.curves import lowered
-from ..assessment.shared_flood import Chain, shared_flood_pf
+from ..assessment.shared_flood import Chain, hazard, shared_flood_pf
+from ..work.chunks import side_by_side
 from .figures import TOTAL, Figures, total_of, weakest_place_pf
 from .requirements import smallest
 from .strength import Context, Strength
@@ -20,6 +23,8 @@ WHOLE = 0.98
 
 Levels = dict[str, dict[str, Figures]]
 """Figures by level and mechanism."""
+_Hazards = dict[tuple[int, int], Array]
+"""By trajectory and reported case."""
 
 
 class Assembly:
@@ -32,6 +37,7 @@ class Assembly:
         self.layout, self.requirements = context.inputs.site.layout, context.requirements
         self.mechanisms = context.inputs.mechanisms
         self.lengths = self.layout.sections.length.to_numpy(float)
+        self._hazards: dict[str, _Hazards] = {}
         self.weakest = {name: weakest_place_pf(context, strengths[name], own[name]) for name in self.mechanisms}
 
     def levels(self) -> Levels:
@@ -94,21 +100,29 @@ class Assembly:
         count = len(rules.trajectories)
         added = assembly.sum_rule({name: sections[name].pf for name in names}, rules.trajectory_of_section, count)
         shared = np.full((count, len(reported)), np.nan)
-        factors = {name: self.factors(name, sections[name]) for name in names}
-        curves = {name: lowered(self.strengths[name].curves, self.strengths[name].section_drop) for name in names}
-        for index, case in enumerate(reported):
-            chains: dict[int, list[Chain]] = {}
-            for name in names:
-                loads, (of_section, of_whole) = self.context.loads(case, self.strengths[name].sinking), factors[name]
-                assessed = np.flatnonzero(self.own[name].complete[:, index])
-                for trajectory in np.unique(rules.trajectory_of[assessed]):
-                    rows = assessed[rules.trajectory_of[assessed] == trajectory]
-                    known = not np.isnan(rules.trajectories.drawn_length[trajectory])
-                    where = self.layout.section_of[rows], of_section[rows], float(of_whole[rows].max()), known
-                    chains.setdefault(trajectory, []).append(Chain(curves[name].take(rows), loads.take(rows), *where))
-            for trajectory, own in chains.items():
-                shared[trajectory, index] = shared_flood_pf(own)
+        for name in names:
+            if name not in self._hazards:
+                self._hazards[name] = self._hazards_of(name, sections[name])
+        for place in {place for name in names for place in self._hazards[name]}:
+            shared[place] = shared_flood_pf([own[place] for name in names if place in (own := self._hazards[name])])
         return {"pf_shared_flood": shared, "pf_sum_rule": added[:, : len(reported)]}
+
+    def _hazards_of(self, name: str, sections: Figures) -> _Hazards:
+        rules, strength, reported = self.requirements, self.strengths[name], self.context.timeline.reported
+        curves, (of_section, of_whole) = lowered(strength.curves, strength.section_drop), self.factors(name, sections)
+        known = rules.trajectories.drawn_length.notna().to_numpy()
+
+        def in_case(indices: IntArray) -> _Hazards:
+            index, found = int(indices[0]), {}
+            loads = self.context.loads(reported[index], strength.sinking)
+            assessed = np.flatnonzero(self.own[name].complete[:, index])
+            for trajectory in np.unique(rules.trajectory_of[assessed]):
+                rows = assessed[rules.trajectory_of[assessed] == trajectory]
+                where = self.layout.section_of[rows], of_section[rows], float(of_whole[rows].max()), known[trajectory]
+                found[trajectory, index] = hazard(Chain(curves.take(rows), loads.take(rows), *where))
+            return found
+
+        return dict(ChainMap(*side_by_side(in_case, np.arange(len(reported)), 1)))
 
     def _named(self, method: str, like: Array) -> Texts:
         return np.full((len(like), len(self.context.timeline.reported)), method, object)

@@ -38,7 +38,7 @@ def shapes_in(results: Results, name: str, crs: str | None) -> Shapes:
     if name not in results:
         return []
     table = table_of(results, name)
-    shapes, source = table.geometries or [None] * len(table), table.crs
+    shapes, source = table.geometries or [None] * len(table.frame), table.crs
     if source is None or crs is None or same_crs(source, crs):
         return shapes
 

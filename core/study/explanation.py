@@ -26,8 +26,8 @@ def explain_cross_sections(outcome: Outcome, points: pd.DataFrame) -> list[str]:
     worst = np.where(
         np.isnan(ratios).all(axis=1), np.nan_to_num(pf).argmax(axis=1), np.nan_to_num(ratios).argmax(axis=1)
     )
-    found = outcome.findings.tables.get("exits")
-    exits = {own["row"]: own for own in found[0][found[0].governs].to_dict("records")} if found else {}
+    found = outcome.findings.tables.get("exits", [])
+    exits = {own["row"]: own for part in found for own in part[part.governs].to_dict("records")}
     sentences = []
     for row, point in enumerate(points.to_dict("records")):
         name, ratio = names[worst[row]], ratios[row, worst[row]]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, IntArray
-from ..assessment.curves import survived, weakest, weighted
+from ..assessment.curves import stacked, survived, weakest, weighted
 from ..assessment.integration import Integrator
 from ..loads.scenarios import Case
 from ..mechanisms.fragility import FragilityCurves
@@ -23,49 +23,77 @@ from .strength import Context, Direct, Findings, Strength, influence_rows
 from .values import DERIVED
 
 METHOD = "line_sampling"
+CASES_AT_ONCE = 10_000
+"""Exits times scenarios; their curves take far more memory than the one that is kept of a cross-section."""
+_Solved = dict[Case, Direct]
 _SHOWN = ("seepage_length", "exit_level", "cover_thickness", "damping", "foreshore_length")
 
 
 def assess_piping(context: Context, findings: Findings, skip: IntArray, progress: Progress) -> None:
     """Adds `piping` and its three parts. Cross-sections in `skip` have an imported curve."""
-    count, inputs = len(context.values), context.inputs
+    count = len(context.values)
     cases, obstacles, remarks = piping_cases(context, skip)
     findings.problems += remarks
     nothing = Strength.none(count, obstacles, context.values["subsidence"])
-    if not len(cases.candidate):
+    owner = cases.exits["row"].to_numpy(int)
+    if not len(owner):
         findings.strengths["piping"] = nothing
         return
+    # A cross-section stays whole, in the batch where its first case falls.
+    batch = np.searchsorted(cases.owner, owner) // CASES_AT_ONCE
+    numbers, curves, direct = np.unique(batch), [], []
+    for done, number in enumerate(numbers):
+        some = cases.of_candidates(np.flatnonzero(batch == number))
+        own, solved = _assess(context, findings, some, part(progress, done / len(numbers), (done + 1) / len(numbers)))
+        curves.append(own)
+        direct.append(solved)
+    for name in (*PARTS, "piping"):
+        strength = nothing.with_curves(np.unique(owner), stacked([own.pop(name) for own in curves]), METHOD)
+        findings.strengths[name] = replace(strength, direct=_together([own.get(name, {}) for own in direct]))
+
+
+def _assess(
+    context: Context, findings: Findings, cases: PipingCases, progress: Progress
+) -> tuple[dict[str, FragilityCurves], dict[str, _Solved]]:
+    """A curve for each cross-section of these cases, and what a chosen method makes of its Pf."""
+    inputs = context.inputs
     rows, group = np.unique(cases.exits["row"].to_numpy(int), return_inverse=True)
     direct = inputs.study.method != "auto"
     curves = piping_curves(cases.variables(), inputs.correlations, part(progress, 0, 0.3 if direct else 0.8))
     mixed = {name: weighted(own, cases.candidate, cases.weight) for name, own in curves.items()}
     # Standing a flood proves that not all three parts failed; it proves nothing of one of them.
     proven = {**mixed, "piping": survived(mixed["piping"], context.values["survived_level"][rows[group]])}
-    for name, own in proven.items():
-        findings.strengths[name] = nothing.with_curves(rows, weakest(own, group), METHOD)
+    governing = {name: weakest(own, group) for name, own in proven.items()}
     if findings.brief:
-        return
-    if direct:
-        _solve_directly(context, findings, cases, mixed, part(progress, 0.3, 0.9))
+        return governing, {}
+    solved = _solve_directly(context, cases, mixed, part(progress, 0.3, 0.9)) if direct else {}
 
-    loads = context.loads(context.timeline.shown, nothing.sinking)
+    loads = context.loads(context.timeline.shown, context.values["subsidence"])
     pf = Integrator(proven["piping"]).pf(loads.take(rows[group]))
     chosen = cases.worst(pf)
-    _add_exits(findings, cases, pf, chosen, count)
+    _add_exits(findings, cases, pf, chosen, len(context.values))
     _add_governing(context, findings, cases.of_candidates(chosen))
     add_statutory_rules(context, findings, cases, curves)
     progress(1.0)
+    return governing, solved
+
+
+def _together(batches: list[_Solved]) -> _Solved:
+    found: _Solved = {}
+    for solved in batches:
+        found.update({case: direct.overlaid(found.get(case)) for case, direct in solved.items()})
+    return found
 
 
 def _solve_directly(
-    context: Context, findings: Findings, cases: PipingCases, mixed: dict[str, FragilityCurves], progress: Progress
-) -> None:
+    context: Context, cases: PipingCases, mixed: dict[str, FragilityCurves], progress: Progress
+) -> dict[str, _Solved]:
     """The chosen method's Pf for every reported case, with the water level as one more variable."""
     inputs, reported, count = context.inputs, context.timeline.reported, len(context.values)
     of_candidate = cases.exits["row"].to_numpy(int)
     rows, group = np.unique(of_candidate, return_inverse=True)
     integrators = {name: Integrator(weakest(own, group)) for name, own in mixed.items()}
-    solved: dict[str, dict[Case, Direct]] = {name: {} for name in mixed}
+    solved: dict[str, _Solved] = {name: {} for name in mixed}
     for index, case in enumerate(reported):
         loads = context.loads(case, context.values["subsidence"])
         loaded = cases.of_candidates(np.flatnonzero(~np.isnan(loads.levels[of_candidate, 0])))
@@ -85,8 +113,7 @@ def _solve_directly(
             solved[name][case] = Direct.of(
                 count, own, pf[worst], from_curves, estimate.error[leading], estimate.method[leading]
             )
-    for name, direct in solved.items():
-        findings.strengths[name] = replace(findings.strengths[name], direct=direct)
+    return solved
 
 
 def _add_exits(findings: Findings, cases: PipingCases, pf: Array, chosen: IntArray, count: int) -> None:

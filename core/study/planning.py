@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Callable
 
 import pandas as pd
 
-from ..files.table import Table
+from ..files.table import AnyTable, LongTable, Table, joined
 from ..problems import Problem
 from ..progress import Progress, part
 from . import result_tables
@@ -21,15 +22,15 @@ from .results import Results, run_table
 from .strategies import generate
 from .structure_tables import Verdicts
 
-_PER_PLAN = {
-    "probabilities": result_tables.probabilities,
+_PER_PLAN: dict[str, Callable[[Outcome, str], pd.DataFrame]] = {
+    "probabilities": lambda outcome, plan: joined(result_tables.probabilities(outcome, plan)),
     "lifetimes": result_tables.lifetimes,
-    "outlook": result_tables.outlook,
+    "outlook": lambda outcome, plan: joined(result_tables.outlook(outcome, plan)),
 }
 
 
 class Planning:
-    def __init__(self, base: Outcome, tables: list[Table], remarks: list[Problem]) -> None:
+    def __init__(self, base: Outcome, tables: list[AnyTable], remarks: list[Problem]) -> None:
         """`tables` are the results of the study without any plan, and `remarks` those on its structures."""
         self.problems = [*remarks, *base.problems]
         self.base, self.tables, self.planner = base, tables, Planner(base)
@@ -73,11 +74,9 @@ class Planning:
                 name: Verdicts.of_structures(own.structures, study) for name, own in outcomes.items() if own.structures
             }
             for name, make in _PER_PLAN.items():
-                frames = [tables[name].frame, *(make(outcome, plan) for plan, outcome in outcomes.items())]
+                frames = [make(outcome, plan) for plan, outcome in outcomes.items()]
                 frames += [getattr(own, name)(plan) for plan, own in structures.items() if name != "outlook"]
-                tables[name] = Table(
-                    name, pd.concat([own for own in frames if len(own)] or frames[:1], ignore_index=True)
-                )
+                tables[name] = LongTable(name, tables[name].parts, frames.copy)
             made, remarks = plan_tables(self.planner, plans, measures.prices, study)
             tables.update({table.name: table for table in made})
             problems += remarks

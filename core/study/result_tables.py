@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ..arrays import Array
-from ..assessment.curves import beta_of, refined, stacked, thinned
+from ..arrays import Array, IntArray
+from ..assessment.curves import beta_of, either, refined, stacked, thinned
 from ..assessment.lifetime import HORIZON
+from ..files.table import joined
 from ..loads.scenarios import Case, LoadScenarios
+from ..mechanisms.fragility import FragilityCurves
 from ..probability.space import batches
 from ..problems import Problem
+from ..work.chunks import side_by_side
 from . import verdicts
 from .assembled import CROSS_SECTION
-from .figures import TOTAL, Figures, total_curves
+from .figures import TOTAL, Figures
 from .outcome import Outcome
+from .strength import Strength
 from .timeline import Timeline
 from .values import Texts
 
 STORED_NODES = 40
+_CURVES_AT_ONCE = 4000
 _PROBABILITIES = (
     *("level", "id", "mechanism", "climate", "year", "plan", "pf", "beta", "required_pf", "method", "beta_error"),
     *("status", "category", "extension_share", "design_level", "pf_shared_flood", "pf_sum_rule"),
 )
+_OUTLOOK = (*_PROBABILITIES[:7], "required_pf", "status", "category")
 _PARAMETERS = (
     "id",
     "mechanism",
@@ -70,22 +78,20 @@ def case_columns(cases: list[Case], count: int) -> dict[str, Any]:
     }
 
 
-def probabilities(outcome: Outcome, plan: str | None = None) -> pd.DataFrame:
+def probabilities(outcome: Outcome, plan: str | None = None) -> Iterator[pd.DataFrame]:
     """A row for everything that has a Pf. What was not assessed has no row here, and one in `problems`."""
     context, reported = outcome.context, outcome.context.timeline.reported
-    frames = []
     for level, mechanisms in outcome.levels.items():
         for name, figures in mechanisms.items():
             judged = name in (*context.inputs.mechanisms, TOTAL)
             category = verdicts.categories(context, outcome.levels, level, name) if judged else None
-            frames.append(probability_rows(level, name, outcome.ids[level], figures, reported, category))
+            rows = probability_rows(level, name, outcome.ids[level], figures, reported, category)
+            yield probability_table([rows], plan)
     for rule in outcome.findings.tables.get("probabilities", []):
         own = "stability" if rule.mechanism.str.startswith("stability").any() else "piping"
         required = outcome.levels[CROSS_SECTION][own].required[rule["row"]]
-        frames.append(
-            _with_ids(outcome, rule).assign(level=CROSS_SECTION, required_pf=required, status=verdicts.ASSESSED)
-        )
-    return probability_table(frames, plan)
+        rows = _with_ids(outcome, rule).assign(level=CROSS_SECTION, required_pf=required, status=verdicts.ASSESSED)
+        yield probability_table([rows], plan)
 
 
 def probability_rows(
@@ -105,10 +111,9 @@ def probability_table(frames: list[pd.DataFrame], plan: str | None) -> pd.DataFr
     return table.assign(beta=beta_of(table.pf.to_numpy()), plan=pd.Series([plan] * len(table), dtype=object))
 
 
-def outlook(outcome: Outcome, plan: str | None = None) -> pd.DataFrame:
+def outlook(outcome: Outcome, plan: str | None = None) -> Iterator[pd.DataFrame]:
     """Pf and category in all the years through which lifetimes are traced, so that a review can switch between them."""
-    context, frames = outcome.context, []
-    cases = context.timeline.cases
+    context, cases = outcome.context, outcome.context.timeline.cases
     for level, mechanisms in outcome.levels.items():
         for name in (*context.inputs.mechanisms, TOTAL):
             own = mechanisms[name]
@@ -120,14 +125,9 @@ def outlook(outcome: Outcome, plan: str | None = None) -> pd.DataFrame:
             per_row = {"id": outcome.ids[level], "required_pf": own.required}
             columns = {key: values.ravel() for key, values in per_case.items()}
             columns.update({key: np.repeat(values, len(cases)) for key, values in per_row.items()})
-            frames.append(
-                pd.DataFrame(
-                    {"level": level, "mechanism": name, "plan": plan, **columns, **case_columns(cases, len(own.pf))}
-                )
-            )
-    return _joined(
-        [frame[frame.pf.notna()] for frame in frames], (*_PROBABILITIES[:7], "required_pf", "status", "category")
-    )
+            columns.update(case_columns(cases, len(own.pf)))
+            frame = pd.DataFrame({"level": level, "mechanism": name, "plan": plan, **columns})
+            yield _joined([frame[frame.pf.notna()]], _OUTLOOK)
 
 
 def load_lines(outcome: Outcome) -> pd.DataFrame:
@@ -178,42 +178,40 @@ def lifetime_rows(
     return frames
 
 
-def fragility_curves(outcome: Outcome) -> pd.DataFrame:
+def fragility_curves(outcome: Outcome) -> Iterator[pd.DataFrame]:
     """The curves of the base year, in the form in which curves are imported."""
-    strengths, frames = outcome.findings.strengths, []
+    strengths = outcome.findings.strengths
+    yield _joined([], _CURVES)
     main = [strengths[name] for name in outcome.context.inputs.mechanisms]
-    curves = {name: (own.curves, own.assessed) for name, own in strengths.items()}
-    curves[TOTAL] = total_curves(main), np.all([own.assessed for own in main], axis=0)
-    for name, (own, assessed) in curves.items():
-        if assessed.any():
-            rows = np.flatnonzero(assessed)
-            kept = stacked([thinned(refined(own.take(rows[some])), STORED_NODES) for some in batches(len(rows), 1000)])
-            ids = np.repeat(outcome.ids[CROSS_SECTION][assessed], kept.levels.shape[1])
-            beta = kept.beta.ravel()
-            frames.append(
-                pd.DataFrame(
-                    {"id": ids, "mechanism": name, "water_level": kept.levels.ravel(), "pf": ndtr(-beta), "beta": beta}
-                )
-            )
-    return _joined(frames, _CURVES)
+    for name, members in {**{name: [own] for name, own in strengths.items()}, TOTAL: main}.items():
+        assessed = np.flatnonzero(np.all([own.assessed for own in members], axis=0))
+        for some in batches(len(assessed), _CURVES_AT_ONCE):
+            kept = stacked(side_by_side(partial(_stored_curves, members), assessed[some], 400))
+            ids, beta = np.repeat(outcome.ids[CROSS_SECTION][assessed[some]], kept.levels.shape[1]), kept.beta.ravel()
+            columns = {"id": ids, "mechanism": name, "water_level": kept.levels.ravel(), "pf": ndtr(-beta)}
+            yield _joined([pd.DataFrame({**columns, "beta": beta})], _CURVES)
 
 
-def parameters(outcome: Outcome) -> pd.DataFrame:
+def _stored_curves(members: list[Strength], rows: IntArray) -> FragilityCurves:
+    return thinned(refined(either([own.curves.take(rows) for own in members])), STORED_NODES)
+
+
+def parameters(outcome: Outcome) -> Iterator[pd.DataFrame]:
     context = outcome.context
     budgets = [f"{name}_{part}" for name in context.inputs.mechanisms for part in ("budget", "n", "a", "b")]
     general = context.requirements.values.record(
         ["norm", "signal", "trajectory_length", *budgets], row=np.arange(len(context.values))
     )
-    frames = [general, *outcome.findings.tables.get("parameters", [])]
-    return _joined([_with_ids(outcome, frame) for frame in frames], _PARAMETERS)
+    for frame in (general, *outcome.findings.tables.get("parameters", [])):
+        yield _joined([_with_ids(outcome, frame)], _PARAMETERS)
 
 
-def influence_factors(outcome: Outcome) -> pd.DataFrame:
+def influence_factors(outcome: Outcome) -> Iterator[pd.DataFrame]:
     shown = [outcome.context.timeline.shown]
-    frames = [frame for frame in outcome.findings.tables.get("influence_factors", []) if len(frame)]
-    return _joined(
-        [_with_ids(outcome, frame).assign(**case_columns(shown, len(frame))) for frame in frames], _INFLUENCE
-    )
+    yield _joined([], _INFLUENCE)
+    for frame in outcome.findings.tables.get("influence_factors", []):
+        if len(frame):
+            yield _joined([_with_ids(outcome, frame).assign(**case_columns(shown, len(frame)))], _INFLUENCE)
 
 
 def problem_table(problems: list[Problem]) -> pd.DataFrame:
@@ -236,5 +234,4 @@ def _with_ids(outcome: Outcome, frame: pd.DataFrame) -> pd.DataFrame:
 def _joined(frames: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
     """One table with just these columns, each of its own type even where no frame has it."""
     types = {name: object if name in _TEXTS else "Int64" if name == "year" else float for name in columns}
-    whole = [frame.reindex(columns=columns).astype(types) for frame in frames or [pd.DataFrame()]]
-    return pd.concat([frame for frame in whole if len(frame)] or whole[:1], ignore_index=True)
+    return joined(frame.reindex(columns=columns).astype(types) for frame in frames or [pd.DataFrame()])

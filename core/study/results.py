@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
@@ -17,7 +18,7 @@ from ..files.geopackage import table_names, write_geopackage
 from ..files.sources import file_of
 from ..files.stored import read_stored
 from ..files.styles import style_table
-from ..files.table import Table
+from ..files.table import AnyTable, Table
 from ..files.versions import RESULTS_VERSION, check_results_version
 from ..problems import InputError, Problem
 from ..progress import Progress, silent
@@ -41,7 +42,7 @@ class Results:
     """The tables of a run. `results["sections"]` is a pandas DataFrame; `problems` is a list of Problem."""
 
     def __init__(
-        self, tables: list[Table], problems: list[Problem], study: Study, planning: Planning | None = None
+        self, tables: Sequence[AnyTable], problems: list[Problem], study: Study, planning: Planning | None = None
     ) -> None:
         self._planning = planning
         self._tables = {table.name: table for table in tables}
@@ -88,10 +89,12 @@ class Results:
         """One GeoPackage with its styles. Earlier results at `path` stay whole until the new ones are complete."""
         check_destination(self._study, Path(path))
         tables = list(self._tables.values())
-        write_geopackage(Path(path), [*tables, style_table(tables)], _GEOMETRY_TYPES)
+        write_geopackage(
+            Path(path), [*tables, style_table([own for own in tables if isinstance(own, Table)])], _GEOMETRY_TYPES
+        )
 
 
-def table_of(results: Results, name: str) -> Table:
+def table_of(results: Results, name: str) -> AnyTable:
     """A result table with its geometries."""
     return results._tables[name]
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Callable
 
 import pandas as pd
 
-from ..files.table import Table
+from ..files.table import AnyTable, LongTable, Table, joined
 from ..measures.reinforcement import Works
 from ..problems import Problem
 from ..progress import Progress, part, silent
@@ -27,6 +30,9 @@ from .strengths import find_strengths
 from .structure_results import assess_alone, assess_structures, has_only_structures, with_structure_tables
 from .terrain_layers import terrain_layers
 from .timeline import Timeline
+
+HELD_CROSS_SECTIONS = 3000
+"""The long tables of a larger study are made only when they are read or written."""
 
 
 def assess(
@@ -83,25 +89,27 @@ def prepare(study: Study, progress: Progress) -> Context:
     return Context(inputs, ground, values, timeline, requirements, Works.none(len(values)))
 
 
-def _tables(outcome: Outcome) -> list[Table]:
+def _tables(outcome: Outcome) -> list[AnyTable]:
     context, inputs = outcome.context, outcome.context.inputs
     points = map_layers.cross_sections(outcome)
     exits = outcome.findings.tables.get("exits")
-    plain = {
-        "probabilities": result_tables.probabilities(outcome),
-        "lifetimes": result_tables.lifetimes(outcome),
-        "outlook": result_tables.outlook(outcome),
-        "load_lines": result_tables.load_lines(outcome),
-        "fragility_curves": result_tables.fragility_curves(outcome),
-        "influence_factors": result_tables.influence_factors(outcome),
-        "parameters": result_tables.parameters(outcome),
-    }
-    if slopes := outcome.findings.tables.get("stability_models"):
-        plain["stability_models"] = pd.concat(slopes, ignore_index=True)
+    held = len(context.values) <= HELD_CROSS_SECTIONS
+
+    def long(make: Callable[[Outcome], Iterator[pd.DataFrame]]) -> AnyTable:
+        return Table(make.__name__, joined(make(outcome))) if held else LongTable(make.__name__, partial(make, outcome))
+
+    slopes = outcome.findings.tables.get("stability_models")
     return [
         map_layers.sections(outcome, points),
         map_layers.trajectories(outcome),
         points,
         *terrain_layers(inputs.site.layout, context.ground, pd.concat(exits) if exits else None),
-        *(Table(name, frame) for name, frame in plain.items()),
+        long(result_tables.probabilities),
+        Table("lifetimes", result_tables.lifetimes(outcome)),
+        long(result_tables.outlook),
+        Table("load_lines", result_tables.load_lines(outcome)),
+        long(result_tables.fragility_curves),
+        long(result_tables.influence_factors),
+        long(result_tables.parameters),
+        *([Table("stability_models", joined(slopes))] if slopes else []),
     ]

@@ -191,8 +191,7 @@ class Findings:
         self.tables.setdefault(table, []).append(rows)
 
     def set_column(self, name: str, count: int, rows: IntArray, values: Array) -> None:
-        self.columns[name] = np.full(count, np.nan)
-        self.columns[name][rows] = values
+        self.columns.setdefault(name, np.full(count, np.nan))[rows] = values
 
 
 def influence_rows(mechanism: str, alphas: dict[str, Array], **columns: Any) -> pd.DataFrame:

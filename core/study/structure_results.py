@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ..assessment import assembly, norms
-from ..files.table import Table
+from ..files.table import AnyTable, LongTable, Source, Table
 from ..mechanisms.structures import TRACKS
 from ..problems import Problem
 from ..progress import Progress, part
@@ -37,8 +39,8 @@ def assess_structures(structures: Structures, timeline: Timeline, progress: Prog
 
 
 def with_structure_tables(
-    tables: list[Table], outcome: StructureOutcome, study: Study, progress: Progress
-) -> tuple[list[Table], list[Problem]]:
+    tables: Sequence[AnyTable], outcome: StructureOutcome, study: Study, progress: Progress
+) -> tuple[list[AnyTable], list[Problem]]:
     """The tables with the structures' rows and their own tables, and all that there is to say about them."""
     verdicts, (reasons, doubts) = Verdicts.of_structures(outcome, study), explained(outcome, progress)
     frames = {
@@ -50,12 +52,17 @@ def with_structure_tables(
     }
     found = {table.name: table for table in (structure_layer(verdicts), *tables)}
     for name, frame in frames.items():
-        both = [frame, *([found[name].frame] if name in found else [])]
+        sources: list[Source] = [*([found[name].parts] if name in found else []), [frame].copy]
         if name in ("fragility_curves", "parameters", "influence_factors"):
             # A structure may have the name of a cross-section.
-            both = [own.assign(level=level) for own, level in zip(both, (STRUCTURE, CROSS_SECTION))]
-        found[name] = Table(name, pd.concat([own for own in both[::-1] if len(own)] or both[:1], ignore_index=True))
+            levels = (CROSS_SECTION, STRUCTURE)[-len(sources) :]
+            sources = [partial(_on_level, level, source) for level, source in zip(levels, sources)]
+        found[name] = LongTable(name, *sources)
     return list(found.values()), [*structure_problems(outcome, study.method), *doubts]
+
+
+def _on_level(level: str, source: Source) -> Iterator[pd.DataFrame]:
+    return (own.assign(level=level) for own in source())
 
 
 def structures_of(results: Results) -> StructureOutcome | None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..files.table import joined
 from ..problems import InputError, Problem
 from ..progress import Progress, silent
 from . import map_layers, result_tables
@@ -58,10 +59,10 @@ def what_if(
     outcome = Outcome(changed, findings, Assembly(changed, findings.strengths, figures, brief=True).levels())
     tables = {
         "cross_sections": map_layers.cross_sections(outcome).frame,
-        "outlook": result_tables.outlook(outcome),
-        "fragility_curves": result_tables.fragility_curves(outcome),
-        "influence_factors": result_tables.influence_factors(outcome),
-        "parameters": result_tables.parameters(outcome),
+        "outlook": joined(result_tables.outlook(outcome)),
+        "fragility_curves": joined(result_tables.fragility_curves(outcome)),
+        "influence_factors": joined(result_tables.influence_factors(outcome)),
+        "parameters": joined(result_tables.parameters(outcome)),
     }
     return {key: frame[frame["id"] == name] for key, frame in tables.items()}
 

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar
 
 import numpy as np
 
 from ..arrays import Array, IntArray
 from ..problems import CancelledError
-from ..progress import Progress
+from ..progress import Progress, silent
 from .cluster import Cluster, connected
 from .fingerprint import fingerprint, row_fingerprints
 from .store import Store, packed, store_path, unpacked
@@ -23,6 +23,7 @@ from .store import Store, packed, store_path, unpacked
 MOST_THREADS = 4
 """Part of every job holds Python's lock, so more threads would only wait for it."""
 _FEWEST_ROWS = 32
+_Result = TypeVar("_Result")
 _Submit = Callable[..., "Future[Any]"]
 
 _store: ContextVar[Store | None] = ContextVar("store", default=None)
@@ -95,6 +96,16 @@ def in_chunks(
         finally:
             for _, _, future in waiting:
                 future.cancel()
+
+
+def side_by_side(job: Callable[[IntArray], _Result], rows: IntArray, size: int) -> list[_Result]:
+    """`job` on runs of at most `size` rows, shared over this machine's threads."""
+    if len(rows) <= size:
+        return [job(rows)]
+    threads, results = thread_count(), []
+    tasks = [(some,) for some in np.array_split(rows, min(threads * -(-len(rows) // (size * threads)), len(rows)))]
+    in_chunks(job, tasks, lambda _, result: results.append(result), silent, portable=False)
+    return results
 
 
 def by_rows(

@@ -1,4 +1,5 @@
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from dikelens.core.problems import InputError
 from landscape import CENTRE, RD, write_raster
 from numpy.testing import assert_allclose
 from rasterio.transform import Affine
+from scipy.ndimage import map_coordinates
 
 pytestmark = pytest.mark.usefixtures("backend")
 
@@ -166,6 +168,47 @@ def test_a_raster_of_160_gigabytes_is_read_within_the_cache(tmp_path):
         tracemalloc.stop()
     assert_allclose(levels, np.r_[plane(xy[:5]), np.full(100, np.nan)], atol=1e-5)
     assert peak < 8 * 2**20  # the hundred blocks together are 26 MB
+
+
+def rough_raster(path, size):
+    levels = np.random.default_rng(1).uniform(0, 9, (size, size)).astype(np.float32)
+    return levels, write_raster(path, levels, NORTH_UP, tiled=True, compress="deflate")
+
+
+def test_interpolation_runs_on_across_blocks(tmp_path):
+    levels, path = rough_raster(tmp_path / "rough.tif", 1400)
+    corners = CENTRE + np.array([[256.2, -255.8], [511.6, -300], [300, -767.7], [1024, -1024]])
+    for xy in (scatter(0.5, 1399.5, 100_000), corners, *corners[:, None]):
+        expected = map_coordinates(levels.astype(float), [Y - xy[:, 1] - 0.5, xy[:, 0] - X - 0.5], order=1)
+        assert_allclose(sample([path], xy), expected, atol=1e-8)
+
+
+def bytes_read():
+    return int(Path("/proc/self/io").read_text().split()[1])
+
+
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="needs Linux's count of bytes read")
+def test_only_the_blocks_along_a_line_are_read_and_each_once(tmp_path):
+    _, path = rough_raster(tmp_path / "rough.tif", 2048)
+    block = path.stat().st_size / 64
+    line = CENTRE + np.column_stack([np.arange(1.0, 2047), np.full(2046, -640.0)])
+    with ElevationModel([path], RD) as model, ThreadPoolExecutor(2) as pool:
+        model.sample(line[:1])  # Opening a file reads the database of coordinate systems too.
+        before = bytes_read() - block
+        list(pool.map(model.sample, [line, line + 30, line - 30, line]))
+        assert bytes_read() - before == pytest.approx(8 * block, rel=0.1)
+        # Coarse blocks have a rim, which reaches the rows above and below.
+        list(pool.map(model.sample_coarse, [line, line + 30]))
+        assert bytes_read() - before == pytest.approx(24 * block, rel=0.05)
+
+
+def test_gdal_is_made_to_let_go_of_a_large_file(tmp_path):
+    gdal = pytest.importorskip("osgeo.gdal")
+    _, path = rough_raster(tmp_path / "rough.tif", 2048)
+    with ElevationModel([path], RD, cache_bytes=2**20) as model:
+        before = gdal.GetCacheUsed()
+        model.sample(scatter(1, 2047))
+        assert gdal.GetCacheUsed() - before < 3 * 2**20  # the file unpacks to 16 MB
 
 
 def test_a_coarse_read_sees_a_narrow_ridge_from_the_next_block(tmp_path):

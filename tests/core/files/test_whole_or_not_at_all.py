@@ -24,18 +24,19 @@ from pathlib import Path
 import pandas as pd
 from shapely.geometry import Point
 from dikelens.core.files import geopackage
-from dikelens.core.files.table import Table
+from dikelens.core.files.table import LongTable, Table
 
 def die(*arguments):
     os.kill(os.getpid(), signal.SIGKILL)
 
 path, when = Path(sys.argv[1]), sys.argv[2]
 rows = pd.DataFrame({"text": ["x" * 500] * 10_000})
+table = Table("run", rows)
 if when == "full":
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
 elif when == "drafting":
-    geopackage.plain_rows = lambda frame: (die() if row == 9000 else ("x" * 500,) for row in range(len(frame)))
+    table = LongTable("run", table.parts, die)
 else:
     # The system ends the process once the file that it is overwriting grows past this size.
     def swap(draft, path, real=geopackage._replace):
@@ -45,7 +46,7 @@ else:
         real(draft, path)
     geopackage._replace = swap
 layer = Table("points", rows[:1], [Point(0, 0)], "EPSG:28992")
-geopackage.write_geopackage(path, [layer, Table("run", rows)], {"points": "Point"})
+geopackage.write_geopackage(path, [layer, table], {"points": "Point"})
 """
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from dikelens.core.probability import KINDS, from_moments, gumbel, tabulated, weibull
+from dikelens.core.probability.normal import quick_ndtr
 from dikelens.core.problems import InputError
 from scipy import stats
 
@@ -82,3 +83,8 @@ def test_a_table_of_normal_quantiles_is_that_normal_variable():
 def test_impossible_distributions_are_refused(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_quick_normal_distribution_is_scipys_far_into_the_tail():
+    u = np.concatenate([np.random.default_rng(1).uniform(-37, 37, 100_000), [-np.inf, np.inf, np.nan]])
+    np.testing.assert_allclose(quick_ndtr(u), stats.norm.cdf(u), rtol=5e-7, atol=1e-320)
