@@ -111,10 +111,13 @@ def critical_level(part: str, x: Values) -> Array:
     return x["exit_level"] + critical_rise(part, x)
 
 
-def critical_level_gradient(part: str, x: Values) -> dict[str, Array]:
-    """The derivative of `critical_level` to each of the part's variables, in metres per unit of that variable."""
+def critical_level_gradient(part: str, x: Values, skip: Container[str] = ()) -> dict[str, Array]:
+    """The derivative of `critical_level` to each of the part's variables, in metres per unit of that variable.
+
+    Those in `skip` may be left out.
+    """
     rise = critical_rise(part, x)
-    gradient = {"exit_level": np.ones(rise.shape)}
+    gradient = {"exit_level": np.ones(1)}
     powers: dict[str, Array | float]
     if part == "backward_erosion":
         rise = rise - CRACK_RESISTANCE * _at_least_zero(x["cover_thickness"])
@@ -123,7 +126,9 @@ def critical_level_gradient(part: str, x: Values) -> dict[str, Array]:
         powers |= {"piping_factor": 1, "water_weight": -1, "grain_weight": 1, "drag_factor": 1}
         powers |= {"viscosity": -1 / 3, "d70_reference": 0.6}
         gradient["cover_thickness"] = CRACK_RESISTANCE * (x["cover_thickness"] > 0)
-        gradient["bedding_angle"] = np.radians(2 * rise / np.sin(np.radians(2 * np.clip(x["bedding_angle"], _NIL, 89))))
+        if "bedding_angle" not in skip:
+            angle = np.radians(np.clip(x["bedding_angle"], _NIL, 89))
+            gradient["bedding_angle"] = np.radians(2 * rise / np.sin(2 * angle))
     elif part == "uplift":
         powers = {"cover_thickness": 1, "damping": -1, "uplift_factor": 1}
         water = _water_weight(x)
@@ -132,7 +137,9 @@ def critical_level_gradient(part: str, x: Values) -> dict[str, Array]:
     else:
         powers = {"cover_thickness": 1, "damping": -1, "heave_gradient": 1}
     for name, power in powers.items():
-        gradient[name] = power * rise / np.where(x[name] > _NIL, x[name], np.inf)
+        if name not in skip:
+            value = x[name]
+            gradient[name] = power * rise / (value if value.min() > _NIL else np.where(value > _NIL, value, np.inf))
     if "cover_permeability" in x and part != "backward_erosion":
         leakage, cover = _leakage(x)
         under = x["foreshore_length"] + x["dike_width"]

@@ -55,13 +55,14 @@ def part_estimate(
 ) -> Estimate:
     """One part, or "piping", by a general method; `variables` includes `water_level`."""
     if name in PARTS:
-        margin, gradient = partial(_margin, (name,)), partial(_gradient, name)
+        constants = _constants(variables, _used(name, variables))
+        margin, gradient = partial(_margin, (name,), constants), partial(_gradient, name, constants)
         return solve(
             margin, variables, method, correlations, gradient=gradient, used=_used(name, variables), progress=progress
         )
     method = "importance_sampling" if method == "form" else method
     return solve(
-        partial(_margin, PARTS), variables, method, correlations, used=_used(name, variables), progress=progress
+        partial(_margin, PARTS, {}), variables, method, correlations, used=_used(name, variables), progress=progress
     )
 
 
@@ -69,13 +70,19 @@ def _used(name: str, variables: Mapping[str, RandomVariable]) -> tuple[str, ...]
     return (*variables_in(name, variables), "water_level")
 
 
-def _margin(parts: tuple[str, ...], x: Values) -> Array:
+def _constants(variables: Mapping[str, RandomVariable], names: tuple[str, ...]) -> Values:
+    """The variables that have one value in all rows. As single numbers they cost next to nothing."""
+    fixed = {name: own.from_standard(np.zeros(len(own))) for name in names if is_fixed(own := variables[name]).all()}
+    return {name: values[:1] for name, values in fixed.items() if (values == values[:1]).all()}
+
+
+def _margin(parts: tuple[str, ...], constants: Values, x: Values) -> Array:
     """Z [m]: how much higher the water may stand. It has the sign of the usual limit states, and is less curved."""
-    return reduce(np.maximum, (critical_level(name, x) for name in parts)) - x["water_level"]
+    return reduce(np.maximum, (critical_level(name, {**x, **constants}) for name in parts)) - x["water_level"]
 
 
-def _gradient(name: str, x: Values) -> dict[str, Array]:
-    return {**critical_level_gradient(name, x), "water_level": -np.ones(1)}
+def _gradient(name: str, constants: Values, x: Values) -> dict[str, Array]:
+    return {**critical_level_gradient(name, {**x, **constants}, constants), "water_level": -np.ones(1)}
 
 
 def _by_quadrature(

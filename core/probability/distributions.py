@@ -72,6 +72,8 @@ def moments(variable: RandomVariable) -> tuple[Array, Array]:
 
 def is_fixed(variable: RandomVariable) -> BoolArray:
     """The rows [N] in which the variable has one value only."""
+    if isinstance(variable, _Parametric):
+        return variable.whole_sd <= 1e-15 * np.abs(variable.whole_mean)
     low, high = (variable.from_standard(np.full(len(variable), end)) for end in (-12.0, 12.0))
     return low == high
 
@@ -138,14 +140,14 @@ class _Parametric(Distribution):
         return self._moment(1, self.whole_sd)
 
 
-def exponential_form(variable: RandomVariable) -> Array:
-    """a, b, c and d [4, N] of a + b u + c exp(d u). `a` is NaN unless the row is normal or lognormal, and whole."""
+def normal_or_lognormal(variable: RandomVariable) -> tuple[BoolArray, BoolArray, Array, Array, Array]:
+    """The rows [N] that are normal, and lognormal, without truncation; and the location, scale and shape of those."""
     if not isinstance(variable, _Parametric):
-        return np.full((4, len(variable)), np.nan)
-    normal, lognormal = variable.kind == _NORMAL, variable.kind == _LOGNORMAL
-    fits = (normal | lognormal) & np.isinf(variable.lowest) & np.isinf(variable.highest)
-    start, power = np.where(fits, variable.location, np.nan), np.where(lognormal, variable.shape, 0)
-    return np.array([start, variable.scale * normal, variable.scale * lognormal, power])
+        zeros = np.zeros(len(variable))
+        return zeros > 0, zeros > 0, zeros, zeros, zeros
+    whole = np.isinf(variable.lowest) & np.isinf(variable.highest)
+    normal, lognormal = (whole & (variable.kind == kind) for kind in (_NORMAL, _LOGNORMAL))
+    return normal, lognormal, variable.location, variable.scale, variable.shape
 
 
 def _reduced(kind: int, u: Array, shape: Array) -> Array:

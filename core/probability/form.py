@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from .distributions import U_LIMIT
 from .estimate import Solution
-from .form_plain import OFF_NORMAL, OFF_SURFACE, Gradient, plain_form
+from .form_plain import Gradient, judged, plain_form
 from .space import LimitState, Space, length, unit
 
 _ITERATIONS = 100
@@ -43,11 +43,9 @@ def _quasi_newton(limit_state: LimitState, space: Space, gradient: Gradient | No
             steepness, normal = length(slopes), unit(slopes)
             distance = margin / steepness
         usable = np.isfinite(distance) & np.isfinite(steepness)
-        along = (u * normal).sum(axis=0)
-        aside = u - along * normal
-        found = distance - along
-        done = usable & (np.abs(distance) < OFF_SURFACE) & (length(aside) < OFF_NORMAL)
-        good = done & (((found >= 0) == safe_origin[rows]) | (np.abs(found) < OFF_SURFACE))
+        with np.errstate(invalid="ignore"):
+            found, done, good = judged(u, normal, distance, safe_origin[rows])
+        good &= usable
         beta[rows[good]], alpha[:, rows[good]], solved[rows[good]] = found[good], normal[:, good], True
 
         busy = np.flatnonzero(usable & ~done & (length(u) < U_LIMIT))

@@ -7,60 +7,85 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from .distributions import U_LIMIT, exponential_form
+from ..arrays import Array, BoolArray
+from .distributions import U_LIMIT
 from .estimate import Solution
+from .exponential_form import ExponentialForm
 from .space import LimitState, Space
 
 Gradient = Callable[[Mapping[str, Array]], Mapping[str, Array]]
 """∂Z/∂x for each variable that Z depends on, from the variables by name."""
 
-OFF_SURFACE = 1e-5
-OFF_NORMAL = 1e-3
+_OFF_SURFACE, _OFF_NORMAL = 1e-5, 1e-3
 """How far, in standard normal space, a design point may lie from the limit state, and from its normal."""
 _ITERATIONS = 14
+
+
+def judged(u: Array, normal: Array, distance: Array, safe_origin: BoolArray) -> tuple[Array, BoolArray, BoolArray]:
+    """β of the tangent planes at `u` [D, N]; where that is a design point; and where it is on the right side too."""
+    along = _dot(u, normal)
+    beta = distance - along
+    done = (np.abs(distance) < _OFF_SURFACE) & (_dot(u, u) - along**2 < _OFF_NORMAL**2)
+    return beta, done, done & (((beta >= 0) == safe_origin) | (np.abs(beta) < _OFF_SURFACE))
 
 
 def plain_form(limit_state: LimitState, space: Space, gradient: Gradient) -> Solution:
     """Solves rows whose variables are all normal or lognormal, if it converges on them; it leaves the others."""
     count, dimensions = space.rows, space.dimensions
     beta, alpha, solved = np.full(count, np.nan), np.full((dimensions, count), np.nan), np.zeros(count, bool)
-    # [4, D, N]: each variable is a + b u + c exp(d u), and NaN in a row where it cannot be written so.
-    terms = np.stack([exponential_form(variable) for variable in space.random.values()], axis=1)
-    rows, busy = np.arange(count), np.isfinite(terms[0]).all(axis=0)
+    forms = {name: ExponentialForm.of(variable) for name, variable in space.random.items()}
+    rows, busy = np.arange(count), np.all([form.fits for form in forms.values()], axis=0)
     fixed, u = {name: value[:, 0] for name, value in space.fixed.items()}, np.zeros((dimensions, count))
-    safe_origin, former, pace = busy.copy(), u, np.ones(count)
+    safe_origin, former, pace = busy, u, np.ones(count)
     for turn in range(_ITERATIONS):
-        if not busy.any():
+        left = np.flatnonzero(busy)
+        if not len(left):
             break
-        if busy.mean() < (0.6 if turn else 1):
-            rows, terms, u, former, pace = rows[busy], terms[:, :, busy], u[:, busy], former[:, busy], pace[busy]
-            fixed, busy = {name: value[busy] for name, value in fixed.items()}, busy[busy]
+        if len(left) < (0.6 if turn else 1) * len(busy):
+            rows, busy, safe_origin, u, former, pace = (
+                own.take(left, axis=-1) for own in (rows, busy, safe_origin, u, former, pace)
+            )
+            fixed = {name: value.take(left) for name, value in fixed.items()}
+            forms = {name: form.take(left) for name, form in forms.items()}
         with np.errstate(all="ignore"):
-            image = space.mix(u)
-            grown = terms[2] * np.exp(terms[3] * image)
-            values = {**fixed, **dict(zip(space.random, terms[0] + terms[1] * image + grown))}
-            margin, partial, slopes = limit_state(values), gradient(values), terms[1] + terms[3] * grown
-            for slope, name in zip(slopes, space.random):
-                slope *= partial.get(name, 0)
-            slopes = space.mix(slopes)
-            steepness = np.sqrt(_dot(slopes, slopes))
-            normal, distance = slopes / steepness, margin / steepness
-            along = _dot(u, normal)
-            found = distance - along
-            done = busy & (np.abs(distance) < OFF_SURFACE) & (_dot(u, u) - along**2 < OFF_NORMAL**2)
-            step = -found * normal - u
+            margin, normal, steepness = _tangent_planes(limit_state, gradient, space, forms, fixed, u)
+            safe_origin = safe_origin if turn else margin >= 0
+            found, done, good = judged(u, normal, margin / steepness, safe_origin)
+            step = normal * -found
+            step -= u
             if turn > 1:
                 # Aitken's relaxation: shorter steps where they zigzag, longer where they creep.
                 change = step - former
                 pace = np.clip(-pace * _dot(former, change) / (_dot(change, change) + 1e-300), 0.3, 1.6)
-            u, former = u + pace * step, step
-        if not turn:
-            safe_origin[rows] = margin >= 0
-        good = np.flatnonzero(done & ((found >= 0) == safe_origin[rows]))
-        beta[rows[good]], alpha[:, rows[good]], solved[rows[good]] = found[good], normal[:, good], True
-        busy &= ~done & (np.abs(found) < U_LIMIT)
+            u, former = u + (pace * step if turn > 1 else step), step
+        if len(new := np.flatnonzero(good & busy)):
+            at = rows.take(new)
+            beta[at], solved[at] = found.take(new), True
+            for own, direction in zip(alpha, normal):
+                own[at] = direction.take(new)
+        busy = busy & ~done & (np.abs(found) < U_LIMIT)
     return Solution(beta, np.full(count, np.nan), solved, alpha)
+
+
+def _tangent_planes(
+    limit_state: LimitState,
+    gradient: Gradient,
+    space: Space,
+    forms: dict[str, ExponentialForm],
+    fixed: dict[str, Array],
+    u: Array,
+) -> tuple[Array, Array, Array]:
+    """Z [N] at `u`, the unit normal [D, N] along which it rises, and how steeply."""
+    values, slopes = dict(fixed), np.empty(u.shape)
+    for (name, form), image, slope in zip(forms.items(), space.mix(u), slopes):
+        values[name] = form.at(image, slope)
+    margin, partial = limit_state(values), gradient(values)
+    for slope, name in zip(slopes, forms):
+        slope *= partial.get(name, 0)
+    slopes = space.mix(slopes)
+    steepness = np.sqrt(_dot(slopes, slopes))
+    slopes *= 1 / steepness
+    return margin, slopes, steepness
 
 
 def _dot(first: Array, second: Array) -> Array:

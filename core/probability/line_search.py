@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import Array, IntArray
-from .distributions import U_LIMIT, RandomVariable, exponential_form
+from .distributions import U_LIMIT, RandomVariable, normal_or_lognormal
 from .space import Space
 
 Part = Callable[[Mapping[str, Array]], Array]
@@ -27,12 +27,13 @@ class _Course:
 
     @classmethod
     def of(cls, variable: RandomVariable, foot: Array, direction: Array) -> _Course:
-        shift, slope, factor, power = exponential_form(variable)[:, :, None]
-        if np.isnan(shift).any() or (factor.any() and not factor.all()):
-            return cls(foot, direction, variable=variable)
-        if factor.any():
-            return cls(power * foot + np.log(factor), power * direction, shift)
-        return cls(shift + slope * foot, slope * direction)
+        normal, lognormal, *terms = normal_or_lognormal(variable)
+        location, scale, shape = (own[:, None] for own in terms)
+        if normal.all():
+            return cls(location + scale * foot, scale * direction)
+        if lognormal.all():
+            return cls(shape * foot + np.log(scale), shape * direction, location)
+        return cls(foot, direction, variable=variable)
 
     def at(self, t: Array) -> Array:
         value = self.rate * t

@@ -17,7 +17,7 @@ from .form import form
 from .form_plain import Gradient
 from .quadrature import quadrature
 from .sampling import directional_sampling, importance_sampling, monte_carlo
-from .space import Correlations, LimitState, Space, batches, row_count, spaces
+from .space import Correlations, LimitState, Space, as_run, batches, row_count, spaces
 
 METHODS = ("form", "monte_carlo", "importance_sampling", "directional_sampling", "quadrature")
 _FALLBACK = "importance_sampling"
@@ -77,12 +77,14 @@ def _certain(limit_state: LimitState, space: Space) -> Solution:
 
 
 def _record(result: Estimate, rows: IntArray, space: Space, solution: Solution, method: str) -> None:
-    result.beta[rows], result.error[rows], result.method[rows] = solution.beta, solution.error, method
+    at = as_run(rows)
+    result.beta[at], result.error[at], result.method[at] = solution.beta, solution.error, method
     if solution.alpha is None:
         return
-    known = solution.solved & ~np.isnan(solution.alpha[0])
-    point = space.values(np.where(known, -solution.alpha * solution.beta, 0)[:, :, None])
+    unknown = np.flatnonzero(~solution.solved | np.isnan(solution.alpha[0]))
+    u = -solution.alpha * solution.beta
+    u[:, unknown] = 0
     alphas = dict(zip(space.random, solution.alpha))
-    for name, value in point.items():
-        result.alphas[name][rows] = np.where(known, alphas.get(name, 0), np.nan)
-        result.design_point[name][rows] = np.where(known, value[:, 0], np.nan)
+    for name, value in space.values(u[:, :, None]).items():
+        result.alphas[name][at], result.design_point[name][at] = alphas.get(name, 0), value[:, 0]
+        result.alphas[name][rows[unknown]] = result.design_point[name][rows[unknown]] = np.nan

@@ -39,9 +39,7 @@ class Space:
         return len(self.random)
 
     def take(self, rows: IntArray) -> Space:
-        # A run of rows needs no copy.
-        run = len(rows) > 100 and (np.diff(rows) == 1).all()
-        picked = slice(rows[0], rows[-1] + 1) if run else rows
+        picked = as_run(rows)
         random = {name: variable.take(picked) for name, variable in self.random.items()}
         return Space(random, {name: value[picked] for name, value in self.fixed.items()}, self.mixing, len(rows))
 
@@ -65,6 +63,11 @@ class Space:
             remedy = "Give it a value there, or truncate the variables."
             raise InputError(Problem("limit state", f"it is not a number at {point}", remedy))
         return margin
+
+
+def as_run(rows: IntArray) -> IntArray | slice:
+    """A slice if these rows follow each other, since that needs no copy."""
+    return slice(rows[0], rows[-1] + 1) if len(rows) > 100 and (np.diff(rows) == 1).all() else rows
 
 
 def row_count(variables: Mapping[str, RandomVariable]) -> int:
@@ -112,7 +115,7 @@ def spaces(
     variables = broadcast(variables)
     matrix = correlation_matrix(list(variables), correlations)
     names = list(used or variables)
-    pattern = np.column_stack([is_fixed(variables[name]) for name in names])
+    pattern = np.array([is_fixed(variables[name]) for name in names]).T
     if (pattern == pattern[:1]).all():
         firsts, group = np.zeros(min(len(pattern), 1), int), np.zeros(len(pattern), int)
     else:

@@ -1,6 +1,7 @@
 """Norms, assembly, lifetime and the whole chain against their references."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -74,11 +75,19 @@ def _pannerden(shared):
     mean, lowest = by_section.crest_level.mean()[authority.section], by_section.lowest_crest.min()[authority.section]
     yield Comparison.worst(topic, "Pannerden, mean crest [m]", authority.mean_crest_m, mean, 0.2)
     yield Comparison.worst(topic, "Pannerden, lowest crest [m]", authority.lowest_crest_m, lowest, 0.2)
-    ours = results["sections"].set_index("id").pf_overtopping[authority.section].to_numpy()
-    close = np.abs(np.log10(ours / authority.riskeer_overtopping_pf)) <= 1
-    yield Comparison.of(
-        topic, "Pannerden, sections with overtopping Pf within a factor 10 of Riskeer", 6, close.sum(), 2
-    )
+
+    def within(factor, own):
+        ours = own["sections"].set_index("id").pf_overtopping[authority.section].to_numpy()
+        return (np.abs(np.log(ours / authority.riskeer_overtopping_pf)) <= np.log(factor)).sum()
+
+    case = "Pannerden, sections with overtopping Pf within a factor 10 of Riskeer"
+    yield Comparison.of(topic, case, 6, within(10, results), 2)
+    # The four downstream lines rise 0.22 m from 1/10,000 to 1/30,000; the two upstream ones only half of that.
+    loads = pd.read_csv(files["loads"])
+    rarest = loads[loads.return_period == 30_000]
+    onward = pd.concat([loads, rarest.assign(return_period=90_000, water_level=rarest.water_level + 0.22)])
+    case = "the same within a factor 2, with all load lines extended at the downstream slope"
+    yield Comparison.of(topic, case, 6, within(2, assess(replace(study, loads=onward))), 0)
 
 
 def _van_zuijlen(shared):
