@@ -10,6 +10,7 @@ from typing import Callable
 
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QFrame, QMenu, QTabWidget, QVBoxLayout, QWidget
 
 from .. import core
@@ -106,7 +107,7 @@ class Dock(QgsDockWidget):
         with self._telling_refusals():
             self._forget()
             study_storage.open_file(self.form, path)
-            self._zoom_to(self.form.pickers["dikes"].layer())
+            self._zoom_to_dikes()
             self._reopen(self.form.output_path())
 
     def restore(self) -> None:
@@ -252,6 +253,10 @@ class Dock(QgsDockWidget):
     def _show_example(self, study: Study) -> None:
         fill_with_example(self.form, study)
         self.tabs.setCurrentIndex(0)
+        # QGIS zooms to the first layers of a project once it is idle; this comes after that.
+        QTimer.singleShot(0, self._zoom_to_dikes)
+
+    def _zoom_to_dikes(self) -> None:
         self._zoom_to(self.form.pickers["dikes"].layer())
 
     def _zoom_to(self, layer: QgsMapLayer | None) -> None:

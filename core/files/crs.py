@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Callable
 
 import numpy as np
+import shapely
+from shapely import ops
+from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Array
 from ..problems import InputError, Problem
@@ -48,6 +51,19 @@ def transform(xy: Array, source: str, target: str) -> Array:
         result[known] = convert(xy[known])
     result[~np.isfinite(result).all(axis=-1)] = np.nan
     return result
+
+
+def transform_shapes(
+    shapes: Sequence[BaseGeometry | None], source: str | None, target: str | None
+) -> list[BaseGeometry | None]:
+    """Geometries in another CRS; as they are if either CRS is unknown."""
+    if source is None or target is None or same_crs(source, target):
+        return list(shapes)
+    move = partial(transform, source=source, target=target)
+    if hasattr(shapely, "transform"):
+        return [shapely.transform(shape, move) for shape in shapes]
+    # Shapely 1.8.
+    return [shape and ops.transform(lambda x, y, z=None: tuple(move(np.c_[x, y]).T), shape) for shape in shapes]
 
 
 def same_crs(a: str, b: str) -> bool:

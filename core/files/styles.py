@@ -1,4 +1,4 @@
-"""The layer styles, stored in the GeoPackage so that it opens styled in any QGIS.
+"""How the result layers look.
 
 Colours run from blue to dark red, which colour-blind readers can tell apart, and lines widen as they get worse.
 Whatever no class claims is grey.
@@ -6,49 +6,15 @@ Whatever no class claims is grey.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
 
-import pandas as pd
-
-from .fields import FIELD_ALIASES
+from .qml import Label, Rule, Style
 from .table import Table
 
-TEMPLATES = Path(__file__).parents[2] / "resources" / "styles"
 GREY = "#9a9a9a"
 _RAMP = ("#2166ac", "#4393c3", "#92c5de", "#fee090", "#f99d4e", "#d73027", "#67001f")
 _WIDTHS = (1.1, 1.1, 1.2, 1.5, 1.9, 2.4, 2.9)
-
-
-@dataclass(frozen=True)
-class Rule:
-    """`shape` is "line", "dashed", "thin", "halo", "area", or a QGIS marker; `size` is in mm."""
-
-    label: str
-    filter: str
-    colour: str
-    size: float
-    shape: str
-
-
-@dataclass(frozen=True)
-class Label:
-    filter: str
-    text: str
-    size: float = 8.0
-    bold: bool = False
-    colour: str = "#222222"
-    from_scale: int = 0
-    """Shown only when zoomed in further than this; 0 for always."""
-
-
-@dataclass(frozen=True)
-class Style:
-    name: str
-    rules: Sequence[Rule]
-    labels: Sequence[Label] = ()
-    from_scale: int = 0
 
 
 Classes = Sequence[tuple[str, str, int]]
@@ -298,33 +264,3 @@ def styles_of(table: Table, wbi: bool) -> list[Style]:
         return [_SHAPES]
     simple = {"characteristic_points": _POINTS, "seepage_paths": _PATHS, "exit_points": _EXITS, "profiles": _PROFILES}
     return [simple[table.name]] if table.name in simple else []
-
-
-def style_table(
-    tables: Sequence[Table],
-    styles: Callable[[Table, bool], list[Style]] = styles_of,
-    names: Mapping[str, str] = FIELD_ALIASES,
-) -> Table:
-    """The table `layer_styles`, in which QGIS looks for a layer's styles."""
-    from jinja2 import Environment, FileSystemLoader
-
-    environment = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    template = environment.get_template("layer.qml")
-    wbi = any(table.name == "run" and (table.frame["value"] == "wbi2017").any() for table in tables)
-    rows = []
-    for table in tables:
-        aliases = [(name, names.get(name, name.replace("pf_", "Pf of "))) for name in table.frame.columns]
-        for index, style in enumerate(styles(table, wbi)):
-            on_lines = style.rules[0].shape in ("line", "dashed", "thin", "halo")
-            qml = template.render(
-                style=style,
-                aliases=aliases,
-                on_lines=on_lines,
-                has_verdict="reason" in table.frame and "pf_text" in table.frame,
-            )
-            rows.append(("", "", table.name, "geom", style.name, qml, "", index == 0, style.name, "", None, None))
-    columns = "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML styleSLD"
-    return Table(
-        "layer_styles",
-        pd.DataFrame(rows, columns=[*columns.split(), "useAsDefault", "description", "owner", "ui", "update_time"]),
-    )

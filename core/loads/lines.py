@@ -59,11 +59,3 @@ class LoadLines:
     def raised(self, rise: Array) -> LoadLines:
         """Each line moved up by its own `rise` [m]."""
         return LoadLines(self.rarity, self.levels + rise[:, None], self.tabulated)
-
-
-def gumbel_lines(location: Array, scale: Array) -> LoadLines:
-    """Gumbel-distributed annual maxima, from their location [m above datum] and scale [m]."""
-    rarity = np.tile([0.0, 1.0], (len(location), 1))
-    return LoadLines(
-        rarity, np.column_stack([location, location + scale]), np.tile([-np.inf, np.inf], (len(rarity), 1))
-    )

@@ -31,7 +31,6 @@ class Coefficients:
 
 MEAN = Coefficients()
 SPREAD = Coefficients(0.5, 0.35, 0.24, 0.0)
-DESIGN = Coefficients(4.3, 2.3, 0.67778, 1.07)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..assessment.norms import SECTION_CATEGORIES, WBI_CATEGORIES
 from ..files.geopackage import table_names, write_geopackage
-from ..files.styles import style_table
+from ..files.qml import style_table
 from ..files.table import Table
 from ..problems import InputError, Problem
 from ..progress import Progress, part, silent

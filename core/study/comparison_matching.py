@@ -10,7 +10,7 @@ from shapely import ops
 from shapely.geometry import MultiLineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from ..files.crs import same_crs, transform
+from ..files.crs import transform_shapes
 from ..progress import Progress
 from .dikes import parts
 from .report_words import Row
@@ -38,14 +38,7 @@ def shapes_in(results: Results, name: str, crs: str | None) -> Shapes:
     if name not in results:
         return []
     table = table_of(results, name)
-    shapes, source = table.geometries or [None] * len(table.frame), table.crs
-    if source is None or crs is None or same_crs(source, crs):
-        return shapes
-
-    def move(x: Any, y: Any) -> tuple[Any, ...]:
-        return tuple(transform(np.column_stack([x, y]), source, crs).T)
-
-    return [None if shape is None else ops.transform(move, shape) for shape in shapes]
+    return transform_shapes(table.geometries or [None] * len(table.frame), table.crs, crs)
 
 
 def by_name(before: Sequence[Row], after: Sequence[Row], old: Shapes, new: Shapes) -> list[Match]:

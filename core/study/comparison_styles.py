@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..files.styles import GREY, Label, Rule, Style
+from ..files.qml import Label, Rule, Style
+from ..files.styles import GREY
 from ..files.table import Table
 
 BETTER, WORSE, SAME, NEGLIGIBLE, NOT_COMPARABLE = "better", "worse", "no change", "negligible", "not comparable"

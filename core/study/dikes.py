@@ -8,11 +8,10 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
-from shapely import ops
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Array, IntArray
-from ..files.crs import crs_name, same_crs, transform, working_crs
+from ..files.crs import crs_name, same_crs, transform, transform_shapes, working_crs
 from ..terrain.lines import DikeLine
 from .columns import Columns
 
@@ -47,14 +46,7 @@ def geometries_in(columns: Columns, crs: str | None) -> list[BaseGeometry | None
     table = columns.table
     if not any(shape is not None for shape in table.geometries or ()) or not has_crs(columns):
         return [None] * len(table)
-    source, shapes = str(table.crs), table.geometries or []
-    if crs is None or same_crs(source, crs):
-        return list(shapes)
-
-    def move(x: Array, y: Array, z: Array | None = None) -> tuple[Array, ...]:
-        return tuple(transform(np.column_stack([x, y]), source, crs).T)
-
-    return [None if shape is None else ops.transform(move, shape) for shape in shapes]
+    return transform_shapes(table.geometries or [], table.crs, crs)
 
 
 @dataclass(frozen=True, eq=False)

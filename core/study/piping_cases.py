@@ -143,6 +143,8 @@ def _candidates(context: Context) -> pd.DataFrame:
     if ground.survey is None or ground.survey.exits.empty:
         return blank
     found = ground.survey.exits.assign(row=ground.rows[ground.survey.exits.station.to_numpy(int)])[blank.columns]
+    if context.piping_exit:
+        found = found[np.hypot(found.x - context.piping_exit[0], found.y - context.piping_exit[1]) < 0.01]
     found = found.iloc[np.lexsort((found.toe_length, found.kind != "inner_toe", found["row"]))]
     found = found[~(context.values.given("seepage_length")[found["row"]] & found["row"].duplicated())]
     both = pd.concat([found, blank[~blank["row"].isin(found["row"])]])

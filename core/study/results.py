@@ -14,10 +14,12 @@ import pandas as pd
 
 from ... import __version__
 from ..files.cells import text
+from ..files.fields import FIELD_ALIASES
 from ..files.geopackage import table_names, write_geopackage
+from ..files.qml import style_table
 from ..files.sources import file_of
 from ..files.stored import read_stored
-from ..files.styles import style_table
+from ..files.styles import styles_of
 from ..files.table import AnyTable, Table
 from ..files.versions import RESULTS_VERSION, check_results_version
 from ..problems import InputError, Problem
@@ -89,9 +91,8 @@ class Results:
         """One GeoPackage with its styles. Earlier results at `path` stay whole until the new ones are complete."""
         check_destination(self._study, Path(path))
         tables = list(self._tables.values())
-        write_geopackage(
-            Path(path), [*tables, style_table([own for own in tables if isinstance(own, Table)])], _GEOMETRY_TYPES
-        )
+        styles = style_table([own for own in tables if isinstance(own, Table)], styles_of, FIELD_ALIASES)
+        write_geopackage(Path(path), [*tables, styles], _GEOMETRY_TYPES)
 
 
 def table_of(results: Results, name: str) -> AnyTable:

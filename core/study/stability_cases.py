@@ -62,8 +62,7 @@ def stability_obstacles(context: Context, layers: SoilLayers | None) -> Obstacle
 
 def aquifer_heads(context: Context, skip: IntArray) -> pd.DataFrame:
     """Per cross-section and piping scenario, how the aquifer's head follows the flood at the exit nearest the toe."""
-    ground = context.whole_ground or context.ground
-    cases = piping_cases(replace(context, ground=ground, works=Works.none(len(context.values))), skip)[0]
+    cases = piping_cases(replace(context, piping_exit=None, works=Works.none(len(context.values))), skip)[0]
     values = cases.values
     leakage = leakage_length(
         values["permeability"], values["aquifer_thickness"], cases.general_cover, values["cover_permeability"]

@@ -39,8 +39,8 @@ class Context:
     requirements: Requirements
     works: Works
     """What a plan builds; nothing in the study itself. `ground` stays as it was found."""
-    whole_ground: Ground | None = None
-    """With all its exits, where a what-if has left only one in `ground`."""
+    piping_exit: tuple[float, float] | None = None
+    """Where a what-if wants piping assessed, instead of at every candidate."""
 
     def loads(self, case: Case, sinking: Array) -> LoadLines:
         """The load lines as the dike meets them: sinking [m/year] does the same as rising water."""

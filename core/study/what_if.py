@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ..files.table import joined
@@ -34,22 +33,18 @@ def what_if(
     progress: Progress = silent,
 ) -> dict[str, pd.DataFrame]:
     """The result tables of that cross-section alone. A changed seepage length holds for the exit at `exit_point`."""
-    inputs, ground = context.inputs, context.ground
+    inputs = context.inputs
     if name not in inputs.site.layout.ids:
         raise InputError(Problem(name, "the study has changed, and has no such cross-section", "Run it again."))
     row = inputs.site.layout.ids.index(name)
     site = replace(inputs.site, edits=tuple(Edit(row, *_checked(entry, inputs.mechanisms)) for entry in typed))
-    if ground.survey and exit_point and any(edit.column == "seepage_length" for edit in site.edits):
-        exits = ground.survey.exits
-        kept = exits[np.hypot(exits.x - exit_point[0], exits.y - exit_point[1]) < 0.01]
-        ground = replace(ground, survey=replace(ground.survey, exits=kept))
+    has_length = any(edit.column == "seepage_length" for edit in site.edits)
     values, timeline = site.first_values(inputs.mechanisms, inputs.soil), context.timeline
     sinks = bool(values["settlement"].any() or values["subsidence"].any())
     changed = replace(
         context,
         inputs=replace(inputs, site=site),
-        ground=ground,
-        whole_ground=context.ground,
+        piping_exit=exit_point if has_length else None,
         values=values,
         requirements=Requirements.of(site.layout, values, inputs.mechanisms),
         timeline=Timeline.of(inputs.loads, timeline.base_year, sinks, inputs.study.target_year),

@@ -29,6 +29,11 @@ def test_a_planner_brings_a_real_trajectory_to_its_norm(shared, tmp_path):
     assert "The plans are complete." in ended.stdout, ended.stderr
 
 
+def test_a_manager_weighs_vegetation(tmp_path):
+    ended = launch(Path(__file__).with_name("vegetation_journey.py"), tmp_path / "qgis", OUT=str(tmp_path))
+    assert "The vegetation is weighed." in ended.stdout, ended.stderr
+
+
 def test_qgis_process_runs_an_assessment(tmp_path):
     install(tmp_path)
     frame(id="007", norm=1000, **PIPING).to_csv(tmp_path / "points.csv", index=False)

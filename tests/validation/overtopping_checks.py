@@ -5,7 +5,7 @@ import pandas as pd
 from dikelens.core.loads.waves import bretschneider
 from dikelens.core.loads.wind import Wind
 from dikelens.core.mechanisms.outer_profile import plain_profile
-from dikelens.core.mechanisms.overtopping import DESIGN, MEAN, Coefficients, overtopping_discharge, wave_runup
+from dikelens.core.mechanisms.overtopping import MEAN, Coefficients, overtopping_discharge, wave_runup
 from dikelens.core.mechanisms.overtopping_curves import overtopping_curves
 from dikelens.core.mechanisms.overtopping_sites import OvertoppingSites
 from dikelens.core.probability.distributions import from_moments, gumbel, weibull
@@ -20,6 +20,8 @@ WOPEREIS = {
     "Culemborg": (270.0, 9.63, 1.83, 1001, 9, 2.35, 8.14, 3.1, 4.3, 0.54, 6.1e-4),
     "Grebbedijk": (247.5, 10.48, 2.10, 1387, 208, 6.93, 12.19, 2.7, 8.44, 0.63, 1.9e-3),
 }
+
+DESIGN = Coefficients(4.3, 2.3, 0.67778, 1.07)
 
 
 def comparisons(shared):

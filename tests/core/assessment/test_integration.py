@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from dikelens.core.assessment import curves
 from dikelens.core.assessment.integration import Integrator
-from dikelens.core.loads.lines import LoadLines, gumbel_lines
+from dikelens.core.loads.lines import LoadLines
 from dikelens.core.mechanisms.fragility import FragilityCurves
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,7 +16,8 @@ def normal_strength(mean, sd):
 
 
 def pf(curve, location=2.0, scale=0.25):
-    return Integrator(curve).pf(gumbel_lines(np.array([location]), np.array([scale]))).item()
+    line = LoadLines(np.array([[0.0, 1.0]]), np.array([[location, location + scale]]), np.array([[-np.inf, np.inf]]))
+    return Integrator(curve).pf(line).item()
 
 
 def by_quad(conditional, location=2.0, scale=0.25):
