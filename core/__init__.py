@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from .problems import InputError, Problem
     from .profiles import label_surface_lines
     from .study.calibration import calibrate
-    from .study.comparison import compare
+    from .study.comparison.runs import compare
     from .study.definition import Study
-    from .study.example import write_example
+    from .study.example.files import write_example
     from .study.extraction import extract
-    from .study.report_job import write_report
-    from .study.results import Results
+    from .study.output.results import Results
+    from .study.report.job import write_report
     from .study.run import assess
-    from .study.stability_export import export_stix
-    from .study.stability_stix import slope_stability
+    from .study.stability.export import export_stix
+    from .study.stability.stix import slope_stability
     from .study.study_file import load_study, save_study
 
 __all__ = [
@@ -46,20 +46,20 @@ __all__ = [
 _MODULES = {
     "InputError": "problems",
     "Problem": "problems",
-    "Results": "study.results",
+    "Results": "study.output.results",
     "Study": "study.definition",
     "assess": "study.run",
     "calibrate": "study.calibration",
-    "compare": "study.comparison",
-    "export_stix": "study.stability_export",
+    "compare": "study.comparison.runs",
+    "export_stix": "study.stability.export",
     "extract": "study.extraction",
     "label_surface_lines": "profiles",
     "load_study": "study.study_file",
     "save_study": "study.study_file",
     "overtopping_discharge": "mechanisms.overtopping",
-    "slope_stability": "study.stability_stix",
-    "write_example": "study.example",
-    "write_report": "study.report_job",
+    "slope_stability": "study.stability.stix",
+    "write_example": "study.example.files",
+    "write_report": "study.report.job",
 }
 
 

@@ -134,7 +134,7 @@ def _study(asked: argparse.Namespace, saved: core.Study | None = None) -> core.S
 
 
 def _assess(asked: argparse.Namespace) -> None:
-    from .study.summary import summary
+    from .study.output.summary import summary
 
     saved, out = core.load_study(asked.study) if asked.study else (None, None)
     if (out := asked.out or out) is None:
@@ -168,13 +168,13 @@ def _profiles(asked: argparse.Namespace) -> None:
 
 
 def _riskeer(asked: argparse.Namespace) -> None:
-    from .study.exchange_riskeer import export_riskeer
+    from .study.exchange.riskeer import export_riskeer
 
     _finish(export_riskeer(_study(asked), asked.out), [], asked.out)
 
 
 def _vegetation(asked: argparse.Namespace) -> None:
-    from .study.vegetation_report import export_network
+    from .study.vegetation.report import export_network
 
     study = _study(asked, core.load_study(asked.study)[0] if asked.study else None)
     lines, problems = export_network(study, asked.at, asked.states, asked.evidence, Path(asked.out))
@@ -187,7 +187,7 @@ def _report(asked: argparse.Namespace) -> None:
 
 
 def _compare(asked: argparse.Namespace) -> None:
-    from .study.comparison import comparison_summary
+    from .study.comparison.runs import comparison_summary
 
     _finish([], comparison_summary(core.compare(asked.before, asked.after, asked.out)), asked.out)
 
@@ -204,7 +204,7 @@ def _export_stix(asked: argparse.Namespace) -> None:
 
 
 def _example(asked: argparse.Namespace) -> None:
-    from .study.example import FILES
+    from .study.example.files import FILES
 
     study = core.write_example(asked.folder)
     words = [

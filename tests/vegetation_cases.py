@@ -3,8 +3,8 @@
 import pandas as pd
 from dikelens.core import Study
 from dikelens.core.study.run import prepare
-from dikelens.core.study.vegetation_network import vegetation_scenarios
-from dikelens.core.study.vegetation_states import read_roots
+from dikelens.core.study.vegetation.network import vegetation_scenarios
+from dikelens.core.study.vegetation.states import read_roots
 from studies import frame, gumbel
 
 # Chapter 5: wind direction, Weibull scale and shape; Gumbel location and scale; fetch, normal, bed, crest, 1 in.

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 NOT_SHOWN = "# not shown"
 """A comment that takes the strings of its line off the list."""
 _ENGLISH_ONLY = ("core/cli.py", "core/language.py", "ui/compat.py")
-_FILE_FORMATS = ("stix.py", "stix_stages.py", "stability_export.py")
+_FILE_FORMATS = ("stix.py", "stix_stages.py", "stability/export.py")
 """Modules in which a lone word is a key of someone else's format."""
 _DATA = ("core/study/example", "core/files/bif.py")
 """Modules whose strings are the contents of files, apart from what they raise."""

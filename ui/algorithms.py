@@ -140,7 +140,7 @@ class Assess(_StudyAlgorithm):
     options, layers = tuple(OPTIONS), ("sections", "cross_sections", "trajectories")
 
     def job(self, texts: dict[str, str], progress: Progress, feedback: QgsProcessingFeedback) -> list[Problem]:
-        from ..core.study.summary import summary
+        from ..core.study.output.summary import summary
 
         results = core.assess(self.study, texts["out"], progress)
         feedback.pushInfo("\n".join(map(say, summary(results))))

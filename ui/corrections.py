@@ -21,8 +21,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..core.files.geopackage import write_geopackage
 from ..core.files.table import Table
 from ..core.problems import InputError, Problem
-from ..core.study.results import corrections_beside
-from ..core.study.site import WATER_SIDE, WET_POINT_REACH
+from ..core.study.output.results import corrections_beside
+from ..core.study.reading.site import WATER_SIDE, WET_POINT_REACH
 from .compat import plain
 from .layers import crs_text
 from .pickers import LayerPicker, input_layer

@@ -17,10 +17,10 @@ from .. import core
 from ..core.problems import InputError, Problem
 from ..core.progress import Progress
 from ..core.study.definition import PLAN_OPTIONS, Study
-from ..core.study.results import Results, context_of, with_saved_corrections
-from ..core.study.review import View
+from ..core.study.output.results import Results, context_of, with_saved_corrections
+from ..core.study.output.review import View
+from ..core.study.output.summary import summary
 from ..core.study.study_file import SUFFIX
-from ..core.study.summary import summary
 from . import study_storage
 from .corrections import Corrections
 from .example import example_folder, fill_with_example

@@ -105,7 +105,7 @@ def _entries(name: str) -> dict[Parameter, bool]:
     from ..core import catalogue
     from ..core.measures.costs import Prices
     from ..core.measures.river import KINDS as RIVER_KINDS
-    from ..core.study.measure_table import KINDS
+    from ..core.study.plans.measure_table import KINDS
     from ..core.terrain.points_kinds import POINT_KINDS
 
     own = {entry.name: entry for entry in catalogue.TABLE_COLUMNS.get(name, ())}

@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..core.study.definition import Study
-from ..core.study.example import FILES
+from ..core.study.example.files import FILES
 from .language import say
 from .measure_drawing import style_measures
 from .study_form import StudyForm

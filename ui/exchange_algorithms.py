@@ -33,6 +33,6 @@ class ExportRiskeer(_StudyAlgorithm):
         return _Algorithm.processAlgorithm(self, parameters, context, feedback)
 
     def job(self, texts: dict[str, str], progress: Progress, feedback: QgsProcessingFeedback) -> list[Problem]:
-        from ..core.study.exchange_riskeer import export_riskeer
+        from ..core.study.exchange.riskeer import export_riskeer
 
         return export_riskeer(self.study, texts["out"], progress)

@@ -25,8 +25,8 @@ from ..core.loads.lines import extend
 from ..core.problems import InputError
 from ..core.progress import Progress
 from ..core.study.definition import Study
-from ..core.study.results import Results, context_of, table_of
-from ..core.study.review import View, load_line, matching
+from ..core.study.output.results import Results, context_of, table_of
+from ..core.study.output.review import View, load_line, matching
 from ..core.study.run import prepare
 from ..core.study.strength import Context
 from ..core.study.what_if import what_if

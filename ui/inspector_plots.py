@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from ..core import catalogue
 from ..core.arrays import Array
 from ..core.loads.lines import extend
-from ..core.study.review import View, contribution, matching
+from ..core.study.output.review import View, contribution, matching
 from .language import say
 from .plot import colour_of, literal, parameter_name, pf_axis, words
 

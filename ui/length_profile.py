@@ -10,8 +10,8 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..core.assessment.curves import beta_of
-from ..core.study.results import Results
-from ..core.study.review import View, matching
+from ..core.study.output.results import Results
+from ..core.study.output.review import View, matching
 from .language import say
 from .plot import Plot, colour_of, literal, words
 

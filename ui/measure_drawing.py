@@ -16,8 +16,8 @@ from ..core.files.table import Table
 from ..core.measures.river import TYPICAL
 from ..core.measures.vegetation import PRESETS
 from ..core.problems import InputError, Problem
-from ..core.study.measure_table import KINDS
-from ..core.study.vegetation_table import TREE, VEGETATION
+from ..core.study.plans.measure_table import KINDS
+from ..core.study.vegetation.table import TREE, VEGETATION
 from .compat import LINE, POLYGON
 from .corrections import moved
 from .language import say, term

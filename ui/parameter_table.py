@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ..core import catalogue
-from ..core.study.values import WHAT_IF
+from ..core.study.reading.values import WHAT_IF
 from ..core.study.what_if import Typed
 from .language import as_rich_text, as_typed, say, term
 

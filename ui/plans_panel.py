@@ -27,9 +27,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.study.definition import STRATEGIES
-from ..core.study.map_layers import pf_text
-from ..core.study.results import Results
-from ..core.study.verdicts import ASSESSED
+from ..core.study.output.map_layers import pf_text
+from ..core.study.output.results import Results
+from ..core.study.output.verdicts import ASSESSED
 from .language import say, say_plan
 from .map_tools import discard
 from .measure_drawing import MeasureBox

@@ -78,7 +78,7 @@ class Compare(_Algorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("comparison_layer", "Comparison layer"))
 
     def job(self, texts: dict[str, str], progress: Progress, feedback: QgsProcessingFeedback) -> list[Problem]:
-        from ..core.study.comparison import LAYERS, compare, comparison_summary
+        from ..core.study.comparison.runs import LAYERS, compare, comparison_summary
 
         found = compare(texts["before"], texts["after"], texts["out"], progress)
         feedback.pushInfo("\n".join(map(say, comparison_summary(found))))

@@ -33,9 +33,9 @@ from qgis.PyQt.QtGui import QColor
 from shapely.ops import unary_union
 
 from ..core.files.report_document import MapClass, WeakSection
-from ..core.study.report_pictures import MOST_LABELS, middle, places
-from ..core.study.report_words import Words, map_crs, records
-from ..core.study.results import Results, table_of
+from ..core.study.output.results import Results, table_of
+from ..core.study.report.pictures import MOST_LABELS, middle, places
+from ..core.study.report.words import Words, map_crs, records
 from .report_sheet import FAINT, LEFT, WIDTH, Letters, Sheet
 
 _LEGEND_WIDTH, _MARGIN = 48.0, 90.0

@@ -12,10 +12,10 @@ from qgis.core import Qgis, QgsAbstractLayoutIterator, QgsLayoutExporter, QgsPri
 from ..core.files.report_document import Cell, Report, WeakSection
 from ..core.files.report_plots import save_picture
 from ..core.progress import Progress
-from ..core.study.report_findings import LIFETIME_NOTE
-from ..core.study.report_pictures import Picture, map_caption, profile, trajectory_plots
-from ..core.study.report_words import Words
-from ..core.study.results import Results
+from ..core.study.output.results import Results
+from ..core.study.report.findings import LIFETIME_NOTE
+from ..core.study.report.pictures import Picture, map_caption, profile, trajectory_plots
+from ..core.study.report.words import Words
 from .report_map import Maps
 from .report_sheet import BLUE, BOTTOM, FAINT, LEFT, WIDTH, Letters, Sheet
 

@@ -18,7 +18,7 @@ def needs_main_thread(out: Path) -> bool:
 
 def export_report(results_path: Path, out: Path, progress: Progress = silent, say: Say = as_written) -> None:
     """HTML, PDF or a workbook, by the suffix of `out`. Raises InputError; the user's project is not touched."""
-    from ..core.study.report_job import open_for_report, report_of, write_report
+    from ..core.study.report.job import open_for_report, report_of, write_report
 
     if not needs_main_thread(out):
         write_report(results_path, out, progress, say=say)

@@ -12,8 +12,8 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from ..core.study.definition import Study
-from ..core.study.results import Results
-from ..core.study.review import View, base_view, matching
+from ..core.study.output.results import Results
+from ..core.study.output.review import View, base_view, matching
 from .corrections import Corrections
 from .inspector import Inspector
 from .length_profile import LengthProfile

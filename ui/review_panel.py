@@ -24,8 +24,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.files.styles import GREY, category_colour
-from ..core.study.results import Results
-from ..core.study.review import View, base_view, matching, weak_links
+from ..core.study.output.results import Results
+from ..core.study.output.review import View, base_view, matching, weak_links
 from .language import as_rich_text, say, say_plan, term
 from .messages import Messages
 

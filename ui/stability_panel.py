@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.problems import InputError
-from ..core.study.stability_export import export_stix
-from ..core.study.stability_model import StoredModel, stored_models
+from ..core.study.stability.export import export_stix
+from ..core.study.stability.model import StoredModel, stored_models
 from .language import say, say_error
 from .stability_plot import StabilityPlot
 

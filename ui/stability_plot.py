@@ -7,7 +7,7 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 
 from ..core.mechanisms.stability_search import Critical
-from ..core.study.stability_model import SlopeModel
+from ..core.study.stability.model import SlopeModel
 from .language import say
 from .plot import say_ticks
 

@@ -17,7 +17,7 @@ from ..core.catalogue import DIKE, LEVEL, Parameter
 from ..core.catalogue.structures import FOR_ONE_TRACK, GROUPS, NOT_APPLICABLE, PLACE
 from ..core.files import cells
 from ..core.problems import InputError
-from ..core.study.columns import Columns
+from ..core.study.reading.columns import Columns
 from .compat import plain
 from .language import as_typed, say
 

@@ -29,12 +29,12 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.catalogue.structures import PARAMETERS
 from ..core.mechanisms.structures import LABELS
-from ..core.study.map_layers import pf_text
-from ..core.study.results import Results
-from ..core.study.structure_advice import UNBOUNDED, influence_line, line_parameters
-from ..core.study.structure_figures import STRUCTURE, StructureOutcome
-from ..core.study.structure_reasons import FAULT_TREES, IMPROVEMENTS, load_of
-from ..core.study.structure_results import structures_of
+from ..core.study.output.map_layers import pf_text
+from ..core.study.output.results import Results
+from ..core.study.structures.advice import UNBOUNDED, influence_line, line_parameters
+from ..core.study.structures.figures import STRUCTURE, StructureOutcome
+from ..core.study.structures.reasons import FAULT_TREES, IMPROVEMENTS, load_of
+from ..core.study.structures.results import structures_of
 from .language import as_rich_text, say
 from .map_tools import Tool, discard
 from .pickers import LayerPicker

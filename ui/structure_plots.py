@@ -15,7 +15,7 @@ from ..core.arrays import Array
 from ..core.assessment.curves import beta_of
 from ..core.catalogue import Parameter
 from ..core.catalogue.structures import PARAMETERS
-from ..core.study.map_layers import pf_text
+from ..core.study.output.map_layers import pf_text
 from .language import say
 from .plot import parameter_name, say_ticks
 

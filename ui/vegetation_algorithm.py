@@ -45,7 +45,7 @@ class VegetationNetwork(_StudyAlgorithm):
         return _Algorithm.processAlgorithm(self, parameters, context, feedback)
 
     def job(self, texts: dict[str, str], progress: Progress, feedback: QgsProcessingFeedback) -> list[Problem]:
-        from ..core.study.vegetation_report import export_network
+        from ..core.study.vegetation.report import export_network
 
         states, out = texts["states"] or None, Path(texts["out"])
         lines, problems = export_network(self.study, texts["at"], states, texts["evidence"], out, progress)

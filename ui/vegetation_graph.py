@@ -10,9 +10,9 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.arrays import Array
 from ..core.probability.bayes import Evidence, Network
-from ..core.study.map_layers import pf_text
-from ..core.study.vegetation_network import FAILS, FAILURE, OVERTOPPING, PIPING
-from ..core.study.vegetation_states import LABELS, OF_OVERTOPPING, OF_TREES
+from ..core.study.output.map_layers import pf_text
+from ..core.study.vegetation.network import FAILS, FAILURE, OVERTOPPING, PIPING
+from ..core.study.vegetation.states import LABELS, OF_OVERTOPPING, OF_TREES
 from .language import say
 
 _TITLES = {**LABELS, OVERTOPPING: "Overtopping", PIPING: "Piping", FAILURE: "Failure by either"}

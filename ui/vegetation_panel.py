@@ -27,12 +27,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.problems import InputError, Problem
-from ..core.study.map_layers import pf_text
-from ..core.study.results import Results, context_of
+from ..core.study.output.map_layers import pf_text
+from ..core.study.output.results import Results, context_of
 from ..core.study.strength import Context
-from ..core.study.vegetation_network import Scenarios, vegetation_scenarios
-from ..core.study.vegetation_report import OUTCOME_LABELS, change_text, rise_text
-from ..core.study.vegetation_states import LABELS, Root, read_roots
+from ..core.study.vegetation.network import Scenarios, vegetation_scenarios
+from ..core.study.vegetation.report import OUTCOME_LABELS, change_text, rise_text
+from ..core.study.vegetation.states import LABELS, Root, read_roots
 from .language import say, say_problem
 from .tasks import Job
 from .vegetation_window import VegetationWindow

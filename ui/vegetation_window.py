@@ -11,9 +11,9 @@ from qgis.PyQt.QtWidgets import QComboBox, QDialog, QHBoxLayout, QLabel, QPushBu
 
 from ..core.arrays import Array
 from ..core.problems import InputError
-from ..core.study.vegetation_network import Scenarios
-from ..core.study.vegetation_report import OUTCOME_LABELS
-from ..core.study.vegetation_states import LABELS
+from ..core.study.vegetation.network import Scenarios
+from ..core.study.vegetation.report import OUTCOME_LABELS
+from ..core.study.vegetation.states import LABELS
 from .language import say, say_error
 from .vegetation_graph import NetworkView
 

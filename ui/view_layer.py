@@ -20,8 +20,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..core.files.features import plain_rows
 from ..core.files.geopackage import stored_styles
-from ..core.study.results import Results, table_of
-from ..core.study.review import View, weak_links
+from ..core.study.output.results import Results, table_of
+from ..core.study.output.review import View, weak_links
 from .compat import ANIMATED, BY_FIELDS, IRREGULAR_STEP, NAVIGATION_OFF
 from .language import say_plan, term
 from .layer_language import apply_style

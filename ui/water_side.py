@@ -10,9 +10,9 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.problems import InputError
 from ..core.study.definition import TERRAIN_OPTIONS
+from ..core.study.output.results import with_saved_corrections
 from ..core.study.preview import Preview, preview
-from ..core.study.results import with_saved_corrections
-from ..core.study.site import WATER_SIDE
+from ..core.study.reading.site import WATER_SIDE
 from .compat import LINE
 from .corrections import Corrections
 from .language import say, say_problem

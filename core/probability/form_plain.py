@@ -42,9 +42,8 @@ def plain_form(limit_state: LimitState, space: Space, gradient: Gradient) -> Sol
         if not len(left):
             break
         if len(left) < (0.6 if turn else 1) * len(busy):
-            rows, busy, safe_origin, u, former, pace = (
-                own.take(left, axis=-1) for own in (rows, busy, safe_origin, u, former, pace)
-            )
+            rows, busy, safe_origin = rows.take(left), busy.take(left), safe_origin.take(left)
+            u, former, pace = (own.take(left, axis=-1) for own in (u, former, pace))
             fixed = {name: value.take(left) for name, value in fixed.items()}
             forms = {name: form.take(left) for name, form in forms.items()}
         with np.errstate(all="ignore"):

@@ -13,9 +13,9 @@ from ..assessment.curves import lowered
 from ..assessment.shared_flood import Chain, hazard, shared_flood_pf
 from ..work.chunks import side_by_side
 from .figures import TOTAL, Figures, total_of, weakest_place_pf
+from .reading.values import Texts
 from .requirements import smallest
 from .strength import Context, Strength
-from .values import Texts
 
 CROSS_SECTION, SECTION, TRAJECTORY = "cross_section", "section", "trajectory"
 WHOLE = 0.98

@@ -21,10 +21,10 @@ from ..problems import InputError, Problem, summarised
 from ..progress import Progress, part, silent
 from .definition import Study
 from .ground import cross_section_problem
-from .map_layers import points
-from .piping_cases import PipingCases, piping_cases
-from .result_tables import problem_table
-from .results import Results, for_destination, run_table
+from .output.map_layers import points
+from .output.result_tables import problem_table
+from .output.results import Results, for_destination, run_table
+from .piping.cases import PipingCases, piping_cases
 from .run import prepare
 from .strength import Context
 

@@ -16,13 +16,13 @@ from ..progress import Progress, part, silent
 from ..terrain.survey import Survey
 from .definition import Study
 from .ground import Ground, cross_section_problem, survey_site
-from .layout import Layout
-from .map_layers import points
-from .reader import Reader
-from .result_tables import problem_table
-from .results import Results, for_destination, run_table
-from .site import Site, read_site
-from .terrain_layers import terrain_columns, terrain_layers
+from .output.map_layers import points
+from .output.result_tables import problem_table
+from .output.results import Results, for_destination, run_table
+from .output.terrain_layers import terrain_columns, terrain_layers
+from .reading.layout import Layout
+from .reading.reader import Reader
+from .reading.site import Site, read_site
 
 
 def extract(

@@ -14,9 +14,9 @@ from ..assessment.lifetime import HORIZON
 from ..loads.scenarios import Case
 from ..mechanisms.fragility import FragilityCurves
 from ..progress import Progress
+from .reading.values import Texts
 from .strength import Context, Findings, Strength
 from .timeline import Timeline
-from .values import Texts
 
 TOTAL = "total"
 _DETAILS = {"beta_error": "error", "extension_share": "extension_share", "design_level": "design_level"}

@@ -14,9 +14,9 @@ from ..progress import Progress
 from ..terrain.lines import UNKNOWN, Stations
 from ..terrain.points import DOUBTFUL
 from ..terrain.survey import Survey, survey
-from .layout import FURTHEST_FROM_LINE, Layout, split_where
-from .site import Site
-from .soil import Soil
+from .reading.layout import FURTHEST_FROM_LINE, Layout, split_where
+from .reading.site import Site
+from .reading.soil import Soil
 
 UNSEEN_CREST = 10.0
 """With more of its crest [m] hidden than this, a stretch may hold a gap, and its section is incomplete."""

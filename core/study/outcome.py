@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..arrays import Array
 from ..problems import Problem, listed
-from . import verdicts
 from .assembled import CROSS_SECTION, SECTION, TRAJECTORY, Levels
 from .figures import TOTAL
 from .ground import cross_section_problem
+from .output import verdicts
 from .strength import Context, Findings
-from .structure_figures import StructureOutcome, joined
+from .structures.figures import StructureOutcome, joined
 
 MUCH_EXTENDED = 0.5
 

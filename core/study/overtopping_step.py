@@ -16,12 +16,12 @@ from ..mechanisms.overtopping_estimates import overtopping_estimates, overtoppin
 from ..mechanisms.overtopping_sites import OvertoppingSites
 from ..problems import Problem
 from ..progress import Progress, part
-from .exchange_overtopping import by_crest_lines
-from .exchange_profiles import with_given_slopes
+from .exchange.overtopping import by_crest_lines
+from .exchange.profiles import with_given_slopes
 from .ground import UNSEEN_CREST, cross_section_problem
-from .inputs import COMPUTED
+from .reading.inputs import COMPUTED
+from .reading.values import DEFAULT, DERIVED, RASTER, Values
 from .strength import Context, Direct, Findings, Obstacles, Strength, influence_rows
-from .values import DEFAULT, DERIVED, RASTER, Values
 
 METHOD = "quadrature"
 _DEEP = 30.0

@@ -11,11 +11,11 @@ from ..arrays import Array
 from ..files.rasters import ElevationModel
 from ..problems import InputError
 from ..terrain.lines import UNKNOWN
-from .columns import Columns, parse_field_names
 from .definition import Study
 from .extraction import checked_site
 from .ground import towards_water
-from .site import WET_POINT_REACH, with_load_locations
+from .reading.columns import Columns, parse_field_names
+from .reading.site import WET_POINT_REACH, with_load_locations
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from ..arrays import Array, IntArray
 from ..assessment.assembly import largest, summed
 from ..assessment.norms import length_effect, required_pf
 from ..problems import Problem
-from .layout import Layout
-from .values import DEFAULT, Values
+from .reading.layout import Layout
+from .reading.values import DEFAULT, Values
 
 
 def smallest(values: Array, groups: IntArray, count: int) -> Array:

@@ -15,20 +15,20 @@ from ..measures.reinforcement import Works
 from ..problems import Problem
 from ..progress import Progress, part, silent
 from ..work.chunks import working
-from . import map_layers, result_tables
 from .assembled import Assembly
 from .definition import Study
 from .figures import cross_section_figures
 from .ground import survey_site
-from .inputs import read_inputs
 from .outcome import Outcome
-from .planning import Planning
+from .output import map_layers, result_tables
+from .output.results import Results, for_destination
+from .output.terrain_layers import terrain_layers
+from .plans.planning import Planning
+from .reading.inputs import read_inputs
 from .requirements import Requirements
-from .results import Results, for_destination
 from .strength import Context
 from .strengths import find_strengths
-from .structure_results import assess_alone, assess_structures, has_only_structures, with_structure_tables
-from .terrain_layers import terrain_layers
+from .structures.results import assess_alone, assess_structures, has_only_structures, with_structure_tables
 from .timeline import Timeline
 
 HELD_CROSS_SECTIONS = 3000

@@ -19,10 +19,10 @@ from ..measures.reinforcement import Works
 from ..mechanisms.fragility import FragilityCurves
 from ..problems import Problem
 from .ground import Ground
-from .inputs import Inputs
+from .reading.inputs import Inputs
+from .reading.values import Texts, Values
 from .requirements import Requirements
 from .timeline import Timeline
-from .values import Texts, Values
 
 Obstacles = dict[int, tuple[str, str]]
 """Per cross-section that could not be assessed: the cause and the remedy."""

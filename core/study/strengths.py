@@ -11,9 +11,9 @@ from ..mechanisms.piping import PARTS
 from ..problems import Problem
 from ..progress import Progress, part
 from .overtopping_step import assess_overtopping
-from .piping_step import assess_piping
-from .small_tables import Imported
-from .stability_step import assess_stability
+from .piping.step import assess_piping
+from .reading.small_tables import Imported
+from .stability.step import assess_stability
 from .strength import Context, Findings, Strength
 
 IMPORTED = "imported"

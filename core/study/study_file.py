@@ -18,7 +18,7 @@ from ..files.table import Table
 from ..files.versions import check_version
 from ..problems import InputError, Problem
 from .definition import LAYER_KINDS, OPTIONS, Study
-from .dikes import parts
+from .reading.dikes import parts
 
 VERSION, SUFFIX = 1, ".dikelens"
 _LAYER = "|layername="

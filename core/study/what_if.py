@@ -10,13 +10,13 @@ import pandas as pd
 from ..files.table import joined
 from ..problems import InputError, Problem
 from ..progress import Progress, silent
-from . import map_layers, result_tables
 from .assembled import Assembly
-from .columns import Columns
 from .figures import cross_section_figures
 from .outcome import Outcome
+from .output import map_layers, result_tables
+from .reading.columns import Columns
+from .reading.site import Edit
 from .requirements import Requirements
-from .site import Edit
 from .strength import Context
 from .strengths import find_strengths
 from .timeline import Timeline

@@ -4,7 +4,7 @@ import pytest
 pytest.importorskip("qgis")
 
 from dikelens.core import InputError, Study, assess
-from dikelens.core.study.columns import Columns
+from dikelens.core.study.reading.columns import Columns
 from dikelens.ui.empty_layers import INPUTS, create_input_layer, geometry_of
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer, QgsVectorLayerUtils
 from shapely.geometry import Point

@@ -5,7 +5,7 @@ import pytest
 pytest.importorskip("qgis")
 
 from dikelens.core import InputError
-from dikelens.core.study.columns import Columns
+from dikelens.core.study.reading.columns import Columns
 from dikelens.ui.algorithm_parameters import study_from
 from dikelens.ui.layers import source_of
 from dikelens.ui.pickers import LayerPicker

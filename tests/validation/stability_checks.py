@@ -3,7 +3,7 @@
 import numpy as np
 from dikelens.core.mechanisms.slip_analysis import Limits, given_surface, search_circles
 from dikelens.core.mechanisms.stability_fragility import fragility
-from dikelens.core.study.stability_stix import slope_stability
+from dikelens.core.study.stability.stix import slope_stability
 from validation.comparison import Comparison
 from validation.stability_inputs import reference_slopes, sampled_beta, section_of, soft_dike, stored_result
 

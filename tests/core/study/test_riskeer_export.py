@@ -9,8 +9,8 @@ from dikelens.core.cli import main
 from dikelens.core.files.features import read_layer
 from dikelens.core.files.surface_lines import read_characteristic_points, read_surface_lines
 from dikelens.core.problems import CancelledError
-from dikelens.core.study.columns import Columns
-from dikelens.core.study.exchange_riskeer import export_riskeer
+from dikelens.core.study.exchange.riskeer import export_riskeer
+from dikelens.core.study.reading.columns import Columns
 from exchange import saved
 from shapely.geometry import LineString
 from studies import X0, Y0, dike_study, line, write_layer

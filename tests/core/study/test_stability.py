@@ -11,8 +11,8 @@ from dikelens.core.mechanisms.stability_fragility import CHARACTERISTIC, fragili
 from dikelens.core.mechanisms.stability_search import Effort, critical_surfaces
 from dikelens.core.progress import silent
 from dikelens.core.study.run import prepare
-from dikelens.core.study.stability_model import stored_models
-from dikelens.core.study.stability_step import assess_stability
+from dikelens.core.study.stability.model import stored_models
+from dikelens.core.study.stability.step import assess_stability
 from dikelens.core.study.strength import Findings
 from dikelens.core.study.what_if import what_if
 from scipy.special import ndtr

@@ -6,7 +6,7 @@ import pytest
 from dikelens.core import InputError, assess
 from dikelens.core.cli import main
 from dikelens.core.files.bif import bif_word
-from dikelens.core.study.vegetation_states import read_roots
+from dikelens.core.study.vegetation.states import read_roots
 from studies import NORM, PIPING, WAVES, exceedance, frame, gumbel, pf_of, step_curve, table_study
 from vegetation_cases import scenarios_of
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from dikelens.core import assess
-from dikelens.core.study.measure_table import read_plans
-from dikelens.core.study.reader import Reader
-from dikelens.core.study.results import context_of
-from dikelens.core.study.vegetation_ground import Surroundings
-from dikelens.core.study.vegetation_growth import Growth
+from dikelens.core.study.output.results import context_of
+from dikelens.core.study.plans.measure_table import read_plans
+from dikelens.core.study.reading.reader import Reader
+from dikelens.core.study.vegetation.ground import Surroundings
+from dikelens.core.study.vegetation.growth import Growth
 from shapely.geometry import LineString, Point, box
 from studies import X0, Y0, dike_study, frame, read_table, rows_of, write_layer
 

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 from dikelens.core import Results, Study, assess, write_example
 from dikelens.core.assessment import curves, integration
-from dikelens.core.study import piping_step, result_tables, run
+from dikelens.core.study import run
+from dikelens.core.study.output import result_tables
+from dikelens.core.study.piping import step as piping_step
 from studies import NORM, PIPING, frame, rising
 
 

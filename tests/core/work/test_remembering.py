@@ -11,7 +11,7 @@ from dikelens.core import Study, assess, extract
 from dikelens.core.mechanisms import overtopping_curves, piping_fragility
 from dikelens.core.problems import CancelledError
 from dikelens.core.progress import silent
-from dikelens.core.study import stability_step
+from dikelens.core.study.stability import step as stability_step
 from dikelens.core.terrain import pieces, survey
 from dikelens.core.work import store
 from dikelens.core.work.chunks import by_rows, working

@@ -1,0 +1,172 @@
+"""Writes the inputs of a synthetic study. Nothing in it describes a real dike."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from shapely.geometry import LineString
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Array
+from ...files.atomic import replacing
+from ...files.geopackage import write_geopackage
+from ...files.raster_writer import write_raster
+from ...files.table import Table
+from ...problems import InputError, Problem
+from ..definition import Study
+from . import terrain as reach
+from .stability import soil_layers
+from .structures import culvert
+from .vegetation import vegetation
+
+CRS, ORIGIN = "EPSG:28992", np.array([20_000.0, 560_000.0])
+"""The reach lies in the North Sea, where nobody can take it for a real one."""
+FILES = {
+    "dikes": "dikes.gpkg",
+    "elevation": "elevation.tif",
+    "loads": "loads.csv",
+    "soil": "soil.csv",
+    "soil_layers": "soil_layers.csv",
+    "wind": "wind.csv",
+    "river": "river.gpkg",
+    "structures": "structures.gpkg",
+    "measures": "measures.gpkg",
+}
+_NOTICE = "SYNTHETIC.txt"
+_BANKS = {"Synthetic north": reach.NORTH, "Synthetic south": reach.SOUTH}
+
+
+def write_example(folder: str | os.PathLike[str]) -> Study:
+    """Writes the example into a folder, and returns its study. Files of the user's own are never overwritten."""
+    paths = {name: Path(folder, file) for name, file in FILES.items()}
+    taken = [path for path in paths.values() if path.exists()]
+    if taken and not Path(folder, _NOTICE).exists():
+        raise InputError(Problem(str(taken[0]), "exists, and is not part of the example", "Choose an empty folder."))
+    with replacing(Path(folder, _NOTICE)) as draft:
+        draft.write_text("This is the DikeLens example. Its terrain, soil, loads and wind are all made up.\n")
+    x = np.linspace(0, reach.LENGTH, 301)
+    lines = [_line(x, reach.dike_axis(x, bank)) for bank in _BANKS.values()]
+    dikes = pd.DataFrame(
+        {"trajectory": list(_BANKS), "norm": 3000, "signal": 10000, "water_side": ["right", "left"], "sod": "closed"}
+    )
+    dikes = dikes.assign(trajectory_length=[round(line.length) for line in lines], settlement=0.001, subsidence=0.002)
+    river = Table(
+        "river",
+        pd.DataFrame({"name": ["Synthetic river"], "km_from": 100.0, "km_to": 103.1}),
+        [_line(x[::-1], reach.river_axis(x[::-1]))],
+        CRS,
+    )
+    for layer in (Table("dikes", dikes, list(lines), CRS), river):
+        write_geopackage(paths[layer.name], [layer], {layer.name: "LineString"})
+    write_geopackage(paths["measures"], [_measures()], {"measures": "Polygon"})
+    write_geopackage(paths["structures"], [culvert(ORIGIN, CRS)], {"structures": "Point"})
+    write_raster(paths["elevation"], reach.terrain(), ORIGIN[0] - reach.MARGIN, ORIGIN[1] + reach.HALF_WIDTH, 1.0, CRS)
+    for name, table in (
+        ("loads", _loads()),
+        ("soil", _soil()),
+        ("soil_layers", soil_layers(list(_BANKS)[1])),
+        ("wind", _wind()),
+    ):
+        with replacing(paths[name]) as draft:
+            table.to_csv(draft, index=False)
+    return Study(spacing=50.0, **paths)  # type: ignore[arg-type]
+
+
+def _line(x: Array, y: Array) -> LineString:
+    return LineString(np.round(np.column_stack([x, y]) + ORIGIN, 2))
+
+
+def _measures() -> Table:
+    """Three plans: room for the river, work on the weakest places, and vegetation."""
+
+    def along_dike(bank: int, start: float, end: float) -> BaseGeometry:
+        x = np.linspace(start, end, 30)
+        return _line(x, reach.dike_axis(x, bank)).buffer(12, cap_style=2)
+
+    def in_floodplain(start: float, end: float, offset: float, width: float) -> BaseGeometry:
+        x = np.linspace(start, end, 30)
+        return _line(x, reach.river_axis(x) + offset + np.sign(offset) * 70 * np.sin(np.linspace(0, np.pi, 30))).buffer(
+            width / 2
+        )
+
+    room, dike = "Room for the river", "Stronger dike"
+    rows = [
+        {
+            "plan": room,
+            "id": "Side channel",
+            "kind": "side_channel",
+            "lowering": 0.2,
+            "downstream_rise": 0.02,
+            "cost": 4e6,
+        },
+        {"plan": room, "id": "Excavation", "kind": "excavation", "lowering": 0.06, "cost": 1.2e6},
+        {"plan": dike, "id": "Piping berm", "kind": "berm", "width": 60.0},
+        {"plan": dike, "id": "Crest raise", "kind": "raise", "height": 0.6},
+        {"plan": dike, "id": "Stability berm", "kind": "stability_berm", "width": 12.0},
+    ]
+    shapes = [
+        in_floodplain(350, 1200, -105, 45),
+        in_floodplain(1750, 2450, 130, 80),
+        along_dike(reach.NORTH, 1190, 1800),
+        along_dike(reach.SOUTH, 1790, 2000),
+        along_dike(reach.SOUTH, 190, 610),
+    ]
+    planted, outlines = vegetation(ORIGIN)
+    frame = pd.DataFrame(rows + planted).assign(depth=np.nan, sod=None, level_rise=np.nan, wave_factor=np.nan)
+    return Table("measures", frame, shapes + outlines, CRS)
+
+
+def _loads() -> pd.DataFrame:
+    levels = {
+        1: 7.3,
+        10: 8.75,
+        100: 9.6,
+        1000: 10.15,
+        10_000: 10.55,
+        100_000: 10.85,
+        1_000_000: 11.1,
+        100_000_000: 11.5,
+    }
+    rises = {"moderate": {2025: 0.0, 2050: 0.08, 2100: 0.22}, "warm": {2025: 0.0, 2050: 0.2, 2100: 0.6}}
+    rows = [
+        (
+            f"km {x / 1000:.2f}",
+            *np.round(ORIGIN + np.array([x, reach.river_axis(x)])),
+            climate,
+            year,
+            period,
+            round(level + rise + reach.FALL * x, 2),
+        )
+        for x in np.arange(250.0, reach.LENGTH, 500)
+        for climate, by_year in rises.items()
+        for year, rise in by_year.items()
+        for period, level in levels.items()
+    ]
+    return pd.DataFrame(rows, columns=["location", "x", "y", "climate", "year", "return_period", "water_level"])
+
+
+def _soil() -> pd.DataFrame:
+    """Clay on sand everywhere, but for an old sandy channel that passes under both dikes."""
+    north, south = _BANKS
+    rows = [
+        (None, None, None, "thick clay", 0.8, 0.2, 17.5, 18, 14, 380),
+        (None, None, None, "thin clay", 0.2, 2.2, 17.5, 20, 18, 340),
+        (north, 1250, 1850, "channel sand", 0.6, 2.6, 17.0, 26, 32, 290),
+        (north, 1250, 1850, "thin clay", 0.4, 2.2, 17.5, 20, 18, 340),
+        (south, 1050, 1450, "channel sand", 0.3, 2.6, 17.0, 26, 32, 290),
+        (south, 1050, 1450, "thin clay", 0.7, 2.2, 17.5, 20, 18, 340),
+    ]
+    place = ["trajectory", "chainage_from", "chainage_to", "scenario", "weight"]
+    layers = ["sand_top", "cover_weight", "aquifer_thickness", "permeability [m/d]", "d70 [um]"]
+    return pd.DataFrame(rows, columns=place + layers).assign(**{"cover_permeability [m/d]": 0.15, "ditch_depth": 0.6})
+
+
+def _wind() -> pd.DataFrame:
+    direction = np.arange(22.5, 361, 22.5)
+    from_south_west = np.cos(np.radians(direction - 235))
+    share = 1 + 0.6 * from_south_west
+    columns = {"probability": share / share.sum(), "weibull_scale": 7.5 + 2 * from_south_west, "weibull_shape": 2.1}
+    return pd.DataFrame({"direction": direction, **columns}).round(4)

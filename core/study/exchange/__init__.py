@@ -1,0 +1,1 @@
+"""Input in the terms of other programs, and exports to them."""

@@ -1,0 +1,1 @@
+"""The result tables and map layers, and views of them."""

@@ -1,0 +1,1 @@
+"""Piping as a step of the study."""

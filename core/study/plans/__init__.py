@@ -1,0 +1,1 @@
+"""Measures, the plans that they form, and what those buy."""

@@ -1,0 +1,1 @@
+"""Hydraulic structures, from their input to their tables."""

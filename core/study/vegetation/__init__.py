@@ -1,0 +1,1 @@
+"""Vegetation as a measure, and its network of scenarios."""
