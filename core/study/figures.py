@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable
 
 import numpy as np
@@ -74,7 +74,8 @@ def _mechanism(context: Context, strength: Strength, required: Array, traced: bo
     details = {name: np.full((len(required), len(timeline.reported)), np.nan) for name in _DETAILS}
     method = np.repeat(strength.method[:, None], len(timeline.reported), axis=1)
     rows = np.flatnonzero(strength.assessed)
-    integrator = strength.integrator
+    # A copy's integrator goes with it.
+    integrator = (strength if traced else replace(strength)).integrator
     for index, case in enumerate(timeline.cases if traced else timeline.reported):
         loads = context.loads(case, strength.sinking).take(rows)
         if index >= len(timeline.reported):
@@ -117,6 +118,8 @@ def _total(context: Context, findings: Findings, parts: list[Figures]) -> Figure
         def share(index: int, case: Case) -> Array:
             years = timeline.elapsed(case) * sinks
             if years not in findings.totals:
+                if context.is_large:
+                    findings.totals.clear()
                 findings.totals[years] = Integrator(total_curves(strengths, years).take(rows))
             together = findings.totals[years].pf(context.inputs.loads.lines(case).take(rows))
             return together / np.maximum(from_curves[:, index], 1e-305)

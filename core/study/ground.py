@@ -14,6 +14,7 @@ from ..progress import Progress
 from ..terrain.lines import UNKNOWN, Stations
 from ..terrain.points import DOUBTFUL
 from ..terrain.survey import Survey, survey
+from ..work.memory import return_freed_memory
 from .reading.layout import FURTHEST_FROM_LINE, Layout, split_where
 from .reading.site import Site
 from .reading.soil import Soil
@@ -84,6 +85,7 @@ def survey_site(
         chainage, start, end = (on_line[name].to_numpy(float) for name in ("chainage", "start", "end"))
         stations = Stations(on_line.line.to_numpy(int), chainage, start, end, side[rows])
         found = survey(layout.dikes.lines, stations, elevation, site.guides, wind_directions, progress, unseen[rows])
+    return_freed_memory()
     frame = found.cross_sections.set_axis(rows).reindex(range(len(places)))
     frame["shape"] = frame["shape"].fillna("off_line")
     frame["reason"] = frame["reason"].fillna(f"it lies more than {FURTHEST_FROM_LINE:g} m from every dike line")

@@ -31,9 +31,6 @@ from .strengths import find_strengths
 from .structures.results import assess_alone, assess_structures, has_only_structures, with_structure_tables
 from .timeline import Timeline
 
-HELD_CROSS_SECTIONS = 3000
-"""The long tables of a larger study are made only when they are read or written."""
-
 
 def assess(
     study: Study,
@@ -93,10 +90,10 @@ def _tables(outcome: Outcome) -> list[AnyTable]:
     context, inputs = outcome.context, outcome.context.inputs
     points = map_layers.cross_sections(outcome)
     exits = outcome.findings.tables.get("exits")
-    held = len(context.values) <= HELD_CROSS_SECTIONS
 
     def long(make: Callable[[Outcome], Iterator[pd.DataFrame]]) -> AnyTable:
-        return Table(make.__name__, joined(make(outcome))) if held else LongTable(make.__name__, partial(make, outcome))
+        table = LongTable(make.__name__, partial(make, outcome))
+        return table if context.is_large else Table(table.name, table.frame)
 
     slopes = outcome.findings.tables.get("stability_models")
     return [

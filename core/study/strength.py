@@ -24,6 +24,8 @@ from .reading.values import Texts, Values
 from .requirements import Requirements
 from .timeline import Timeline
 
+LARGE = 3000
+"""Cross-sections."""
 Obstacles = dict[int, tuple[str, str]]
 """Per cross-section that could not be assessed: the cause and the remedy."""
 
@@ -41,6 +43,11 @@ class Context:
     """What a plan builds; nothing in the study itself. `ground` stays as it was found."""
     piping_exit: tuple[float, float] | None = None
     """Where a what-if wants piping assessed, instead of at every candidate."""
+
+    @property
+    def is_large(self) -> bool:
+        """Whether memory comes before speed: what can be made again is then not kept."""
+        return len(self.values) > LARGE
 
     def loads(self, case: Case, sinking: Array) -> LoadLines:
         """The load lines as the dike meets them: sinking [m/year] does the same as rising water."""
@@ -188,6 +195,10 @@ class Findings:
     """Whether only the strengths are wanted, as for a plan."""
 
     def add(self, table: str, rows: pd.DataFrame) -> None:
+        if table in ("parameters", "influence_factors"):
+            # They are long, and repeat a few words. A category would turn None into NaN.
+            words = [name for name, own in rows.items() if own.dtype.kind == "O" and None not in set(own.unique())]
+            rows = rows.astype(dict.fromkeys(words, "category"))
         self.tables.setdefault(table, []).append(rows)
 
     def set_column(self, name: str, count: int, rows: IntArray, values: Array) -> None:

@@ -18,11 +18,13 @@ from ..problems import CancelledError
 from ..progress import Progress, silent
 from .cluster import Cluster, connected
 from .fingerprint import fingerprint, row_fingerprints
+from .memory import keep_freed_memory, return_freed_memory
 from .store import Store, packed, store_path, unpacked
 
 MOST_THREADS = 4
 """Part of every job holds Python's lock, so more threads would only wait for it."""
 _FEWEST_ROWS = 32
+_MANY_TASKS = 20
 _Result = TypeVar("_Result")
 _Submit = Callable[..., "Future[Any]"]
 
@@ -156,14 +158,15 @@ def _workers(count: int, portable: bool) -> Iterator[tuple[_Submit, int]]:
     elif not count or _abandoned.get():
         yield _now, 0
     else:
-        # Once glibc has freed a block this large, it reuses the memory of smaller ones instead of mapping it anew.
-        np.empty(31 * 2**20, np.uint8)
+        keep_freed_memory()
         abandoned = threading.Event()
         with ThreadPoolExecutor(threads, "dikelens", _abandoned.set, (abandoned,)) as pool:
             try:
                 yield pool.submit, 2 * threads
             finally:
                 abandoned.set()
+        if count > _MANY_TASKS:
+            return_freed_memory()
 
 
 def _now(job: Callable[..., Any], *arguments: Any) -> Future[Any]:

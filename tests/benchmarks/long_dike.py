@@ -76,13 +76,21 @@ def write_study(folder, count, spacing=100):
         for year in (2025, 2050, 2100)
         for period, level in ((10, 3.2), (100, 4.0), (1000, 4.6), (10_000, 5.05), (100_000, 5.4))
     ]
+    # The tiles repeat, so the soil must not: equal rows would come from the cache.
+    draw = np.random.default_rng(1)
     soil = pd.DataFrame(
         {
-            "weight": [0.7, 0.3],
-            "cover_thickness": [3.5, 1.5],
-            "aquifer_thickness": [25, 27],
-            "permeability": [2e-4, 3e-4],
+            "trajectory": f"T{index}",
+            "chainage_from": along,
+            "chainage_to": along + TILE,
+            "weight": weight,
+            "cover_thickness": cover * draw.uniform(0.9, 1.1),
+            "aquifer_thickness": aquifer,
+            "permeability": permeability * draw.uniform(0.9, 1.1),
         }
+        for index, own in rows
+        for along in range(0, own, TILE)
+        for weight, cover, aquifer, permeability in ((0.7, 3.5, 25, 2e-4), (0.3, 1.5, 27, 3e-4))
     )
     directions = np.arange(22.5, 361, 22.5)
     wind = pd.DataFrame(

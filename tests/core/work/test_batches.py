@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from dikelens.core import Results, Study, assess, write_example
 from dikelens.core.assessment import curves, integration
-from dikelens.core.study import run
+from dikelens.core.study import strength
 from dikelens.core.study.output import result_tables
 from dikelens.core.study.piping import step as piping_step
 from studies import NORM, PIPING, frame, rising
@@ -15,7 +15,7 @@ from studies import NORM, PIPING, frame, rising
 @pytest.fixture
 def as_if_large(monkeypatch):
     def shrink():
-        monkeypatch.setattr(run, "HELD_CROSS_SECTIONS", 0)
+        monkeypatch.setattr(strength, "LARGE", 0)
         monkeypatch.setattr(piping_step, "CASES_AT_ONCE", 13)
         monkeypatch.setattr(result_tables, "_CURVES_AT_ONCE", 7)
         monkeypatch.setattr(integration, "_ROWS_AT_ONCE", 16)
