@@ -21,7 +21,7 @@ _RARITY_STEPS = np.concatenate(
 )
 _RARITY_RANGE = (-6.0, 700.0)
 _GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-_ROWS_AT_ONCE = 400
+_ROWS_AT_ONCE = 640
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
+import rasterio
 from bench_form import by_openturns, cases
 from dikelens.core import save_study
-from long_dike import write_study
+from long_dike import CELL, HALF_WIDTH, TILE, write_study
 
 
 def run(study, **variables):
@@ -28,21 +30,37 @@ def run(study, **variables):
     return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
 
 
-def tell(label, count, solve, seconds, memory):
-    each = seconds / count
+def unpacking(tile):
+    """Seconds a cross-section for GDAL alone to unpack the cells from the far shore to 150 m behind the dike."""
+    start = time.perf_counter()
+    with rasterio.open(tile) as raster:
+        raster.read(1, window=((round((HALF_WIDTH - 150) / CELL), raster.height), (0, raster.width)))
+    return (time.perf_counter() - start) / (TILE / 100)
+
+
+def against_openturns(python, label, count, study, **variables):
+    """Seconds a cross-section. OpenTURNS runs before and after, since a shared machine changes its pace."""
+    before = by_openturns(python, cases(10))[1][1]
+    seconds, memory = run(study, **variables)
+    solve, each = (before + by_openturns(python, cases(10))[1][1]) / 2, seconds / count
     print(f"{count} cross-sections, {label}: {seconds:.0f} s, {memory:.2f} GB", end="; ")
-    print(f"{each * 1e3:.1f} ms or {each / solve:.1f} OpenTURNS solves each", flush=True)
+    print(f"{each * 1e3:.1f} ms or {each / solve:.1f} OpenTURNS solves of {solve * 1e3:.2f} ms each", flush=True)
+    return each
 
 
 if __name__ == "__main__":
-    folder, solve = Path(sys.argv[2]).resolve(), by_openturns(sys.argv[1], cases(10))[1][1]
-    print(f"OpenTURNS takes {solve * 1e3:.2f} ms a solve")
+    python, folder, first = sys.argv[1], Path(sys.argv[2]).resolve(), {}
     for count in map(int, sys.argv[3:] or [1200]):
         study, cache = folder / f"dike_{count}.dikelens", folder / "cache"
         save_study(write_study(folder, count), study, folder / "results.gpkg")
+        measure = partial(against_openturns, python, count=count, study=study, DIKELENS_CACHE=str(cache))
         shutil.rmtree(cache, ignore_errors=True)
-        tell("first run", count, solve, *run(study, DIKELENS_CACHE=str(cache)))
+        first[count] = measure("first run")
+        if count // 10 in first:
+            print(f"That is {first[count] / first[count // 10]:.2f} times linear from {count // 10}")
         if count <= 1200:
-            tell("rerun", count, solve, *run(study, DIKELENS_CACHE=str(cache)))
+            measure("rerun")
             shutil.rmtree(cache)
-            tell("one thread", count, solve, *run(study, DIKELENS_CACHE=str(cache), DIKELENS_THREADS="1"))
+            measure("one thread", DIKELENS_THREADS="1")
+            least = min(unpacking(tile) for tile in sorted(folder.glob("tile_*.tif"))[:9])
+            print(f"Unpacking the raster alone takes one core {least * 1e3:.1f} ms a cross-section")

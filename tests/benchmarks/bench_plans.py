@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,8 @@ if __name__ == "__main__":
     folder, count = Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 1200
     study = replace(write_study(folder, count), measures=channel(0.2, count / 10))
     results, full = timed(lambda: assess(study, folder / "plans.gpkg"))
-    changed, again = timed(lambda: results.with_measures(Study(measures=channel(0.3, count / 10))))
+    tries = [timed(partial(results.with_measures, Study(measures=channel(own, count / 10)))) for own in (0.3, 0.4, 0.5)]
+    changed, again = sorted(tries, key=lambda tried: tried[1])[1]
     _, writing = timed(lambda: changed.write(folder / "plans.gpkg"))
     print(f"{count} cross-sections: full run {full:.1f} s, changed measure {again:.2f} s, writing it {writing:.2f} s")
     print(f"1/{full / again:.0f} of the full run; with writing, 1/{full / (again + writing):.0f}")

@@ -142,8 +142,13 @@ def check_destination(study: Study, path: Path) -> None:
     raise InputError(Problem(str(path), cause, "Choose another file for the results."))
 
 
-def run_table(study: Study, tables: dict[str, Columns], **settings: object) -> Table:
-    """What made these results: versions, settings, and each input's name and SHA-256."""
+def run_table(
+    study: Study, tables: dict[str, Columns], rasters: dict[str, object] | None = None, /, **settings: object
+) -> Table:
+    """What made these results: versions, settings, and each input's name and SHA-256.
+
+    `rasters` are the `raster_rows`, if those were taken earlier.
+    """
     rows: dict[str, object] = {
         "format_version": RESULTS_VERSION,
         "dikelens_version": __version__,
@@ -157,10 +162,16 @@ def run_table(study: Study, tables: dict[str, Columns], **settings: object) -> T
     }
     for name, columns in tables.items():
         rows[name], rows[f"{name}_sha256"] = columns.table.name, _table_hash(columns)
-    for number, raster in enumerate(study.rasters, 1):
-        rows[f"elevation_{number}"], rows[f"elevation_{number}_sha256"] = Path(raster).name, _raster_hash(Path(raster))
+    rows.update(raster_rows(study) if rasters is None else rasters)
     values = [None if value is None else str(value) for value in rows.values()]
     return Table("run", pd.DataFrame({"key": list(rows), "value": values}, dtype=object))
+
+
+def raster_rows(study: Study) -> dict[str, object]:
+    rows: dict[str, object] = {}
+    for number, raster in enumerate(study.rasters, 1):
+        rows[f"elevation_{number}"], rows[f"elevation_{number}_sha256"] = Path(raster).name, _raster_hash(Path(raster))
+    return rows
 
 
 def _table_hash(columns: Columns) -> str:

@@ -13,7 +13,7 @@ from ...progress import Progress, part
 from ..definition import PLAN_OPTIONS, Study
 from ..outcome import Outcome
 from ..output import result_tables
-from ..output.results import Results, run_table
+from ..output.results import Results, raster_rows, run_table
 from ..reading.columns import Columns
 from ..reading.reader import Reader
 from ..structures.tables import Verdicts
@@ -35,6 +35,7 @@ class Planning:
         self.problems = [*remarks, *base.problems]
         self.base, self.tables, self.planner = base, tables, Planner(base)
         self.inputs = base.context.inputs
+        self.rasters = raster_rows(self.inputs.study)
 
     def first_results(self, progress: Progress) -> Results:
         inputs = self.inputs
@@ -88,6 +89,9 @@ class Planning:
             "base_year": timeline.base_year,
             "target_year": timeline.design.year,
         }
-        last = [Table("problems", result_tables.problem_table(problems)), run_table(study, read, **settings)]
+        last = [
+            Table("problems", result_tables.problem_table(problems)),
+            run_table(study, read, self.rasters, **settings),
+        ]
         progress(1.0)
         return Results([*tables.values(), *last], problems, study, self)
