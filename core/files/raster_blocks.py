@@ -103,10 +103,12 @@ class Blocks:
 
     def _close_all_but_recent(self, used: RasterFile) -> None:
         """Closing is how to make GDAL let go of a file's blocks, short of changing its cache for all of QGIS."""
+        # A file in wide strips, or in one piece, must not be unpacked again for every block.
+        most = max(2 * self._limit, 4 * used.bytes_for(BLOCK))
         with self._lock:
             self._open[used] = None
             self._open.move_to_end(used)
-            while len(self._open) > OPEN_FILES or sum(file.unpacked_bytes for file in self._open) > 2 * self._limit:
+            while len(self._open) > OPEN_FILES or sum(file.unpacked_bytes for file in self._open) > most:
                 self._open.popitem(last=False)[0].close()
 
 

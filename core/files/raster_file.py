@@ -74,6 +74,10 @@ class RasterFile:
         """About how much GDAL holds of this file, at most."""
         return 4 * len(self._unpacked) * self.header.block[0] * self.header.block[1]
 
+    def bytes_for(self, side: int) -> int:
+        """How much must be unpacked, at least, for a square of `side` cells."""
+        return 4 * max(self.header.block[0], side) * max(self.header.block[1], side)
+
     def close(self) -> None:
         with self._lock:
             if self._dataset is not None and not self._osgeo:
@@ -121,14 +125,16 @@ class RasterFile:
             return np.frombuffer(data, name).reshape(shape)
 
         with quiet_gdal():
-            self._dataset = self._dataset or _open_osgeo(self.header.path)
+            if self._dataset is None:
+                self._dataset = _open_osgeo(self.header.path)
             band = self._dataset.GetRasterBand(1)
             return cells(band), cells(band.GetMaskBand()) if self.header.has_mask else None
 
     def _read_rasterio(self, window: Window, shape: tuple[int, int]) -> tuple[Any, Any]:
         import rasterio
 
-        self._dataset = self._dataset or rasterio.open(self.header.path)
+        if self._dataset is None:
+            self._dataset = rasterio.open(self.header.path)
         part = {"window": rasterio.windows.Window(*window), "out_shape": shape}
         return self._dataset.read(1, **part), self._dataset.read_masks(1, **part) if self.header.has_mask else None
 

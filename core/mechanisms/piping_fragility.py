@@ -24,7 +24,7 @@ _NODES = len(_RADII) + 2
 _TARGET_ERROR = np.interp(_RADII, [-5, -2, -0.5, 7.5, 9, 12], [0.1, 0.015, 0.005, 0.005, 0.015, 0.06])
 _MATTERS = (_RADII[1::2] > -1.2) & (_RADII[1::2] < 7.6)
 _MOST_DOUBT, _WIDEST_DROP = 0.02, 0.95
-_ROWS_AT_ONCE = 400
+_ROWS_AT_ONCE = 640
 
 _BENDS = ("exit_level", "cover_thickness")
 _THRESHOLDS = {

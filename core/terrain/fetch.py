@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, BoolArray
+from ..work.chunks import stop_if_abandoned
 from .plan import Rays
 from .sampling import Scene
 
@@ -122,6 +123,7 @@ def _read(
     water_ahead = np.logical_or.accumulate(drawn[:, ::-1], axis=1)[:, ::-1]
     alive = np.arange(len(rays))
     for first in range(0, len(distance), _STAGE):
+        stop_if_abandoned(first / len(distance))
         stage = slice(first, first + _STAGE)
         xy = rays.take(alive).grid(distance[stage])
         near, highest = scene.elevation.sample_coarse(xy)

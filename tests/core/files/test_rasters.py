@@ -170,9 +170,9 @@ def test_a_raster_of_160_gigabytes_is_read_within_the_cache(tmp_path):
     assert peak < 8 * 2**20  # the hundred blocks together are 26 MB
 
 
-def rough_raster(path, size):
+def rough_raster(path, size, tiled=True, **options):
     levels = np.random.default_rng(1).uniform(0, 9, (size, size)).astype(np.float32)
-    return levels, write_raster(path, levels, NORTH_UP, tiled=True, compress="deflate")
+    return levels, write_raster(path, levels, NORTH_UP, tiled=tiled, compress="deflate", **options)
 
 
 def test_interpolation_runs_on_across_blocks(tmp_path):
@@ -200,6 +200,15 @@ def test_only_the_blocks_along_a_line_are_read_and_each_once(tmp_path):
         # Coarse blocks have a rim, which reaches the rows above and below.
         list(pool.map(model.sample_coarse, [line, line + 30]))
         assert bytes_read() - before == pytest.approx(24 * block, rel=0.05)
+
+
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="needs Linux's count of bytes read")
+def test_a_file_in_one_piece_is_unpacked_once_though_larger_than_the_cache(tmp_path):
+    _, path = rough_raster(tmp_path / "rough.tif", 1024, tiled=False, blockysize=1024)
+    with ElevationModel([path], RD, cache_bytes=2**19) as model:
+        before = bytes_read()
+        model.sample(scatter(1, 1023))
+        assert bytes_read() - before < 1.5 * path.stat().st_size
 
 
 def test_gdal_is_made_to_let_go_of_a_large_file(tmp_path):
