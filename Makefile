@@ -34,7 +34,7 @@ bench: setup build/peers/ready
 	$(BENCH)/bench_stability.py $(PEERS)
 
 build/peers/ready: | system
-	/usr/bin/python3 -m venv build/peers
+	/usr/bin/python3 -m venv --clear build/peers
 	build/peers/bin/pip install --quiet openturns==1.28 xslope==1.1.1
 	touch $@
 
