@@ -17,7 +17,7 @@ from .table import AnyTable, Table
 from .versions import check_results_version
 
 _SQL_TYPES = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN"}
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 20_000
 _MOST_VALUES = 999
 """In one statement, for SQLite before 3.32."""
 

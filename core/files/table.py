@@ -2,16 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Callable, Union
+from typing import Any, Callable, Optional, Union
 
 import pandas as pd
+from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import IntArray
+from ..arrays import Array, IntArray
 from ..problems import Problem
+
+
+class Points(Sequence[Optional[BaseGeometry]]):
+    """Point geometries that are made when asked for; None where `xy` [N, 2] is NaN. Each takes 30 times its x and y."""
+
+    def __init__(self, xy: Array) -> None:
+        self._xy = xy
+
+    def __len__(self) -> int:
+        return len(self._xy)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return Points(self._xy[index])
+        x, y = self._xy[index].tolist()
+        return None if math.isnan(x + y) else Point(x, y)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +41,7 @@ class Table:
 
     name: str
     frame: pd.DataFrame
-    geometries: list[BaseGeometry | None] | None = None
+    geometries: Sequence[BaseGeometry | None] | None = None
     crs: str | None = None
     """WKT or "EPSG:n"."""
     selected: list[bool] | None = None

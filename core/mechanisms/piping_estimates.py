@@ -15,6 +15,7 @@ from ..probability.methods import check_method, solve
 from ..probability.quadrature import LARGEST_ERROR
 from ..probability.space import Correlations, batches, correlation_matrix
 from ..progress import Progress, part, silent
+from ..work.memory import keep_freed_memory
 from .piping import PARTS, Values, critical_level, critical_level_gradient, variables_in
 from .piping_fragility import checked
 from .piping_quadrature import convolved_betas
@@ -35,6 +36,7 @@ def piping_estimates(
     importance sampling. Influence factors are given for the variables of each part and for `water_level`.
     """
     check_method(method)
+    keep_freed_memory()
     variables = checked({**variables, "water_level": water_level})
     names = [*PARTS, "piping"] if joint else list(PARTS)
     if method == "quadrature":

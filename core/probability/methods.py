@@ -23,7 +23,7 @@ METHODS = ("form", "monte_carlo", "importance_sampling", "directional_sampling",
 _FALLBACK = "importance_sampling"
 
 _Solver = Callable[[LimitState, Space], Solution]
-_ROWS_AT_ONCE = dict(zip(METHODS, (8192, 16, 16, 4, 4)))
+_ROWS_AT_ONCE = dict(zip(METHODS, (16_384, 16, 16, 4, 4)))
 
 
 def check_method(method: str) -> None:

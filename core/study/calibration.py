@@ -15,13 +15,12 @@ from ..assessment.curves import weighted
 from ..assessment.integration import Integrator
 from ..files.atomic import replacing
 from ..files.calibration_plot import calibration_figure
-from ..files.table import Table
+from ..files.table import Points, Table
 from ..mechanisms.piping_fragility import piping_curves
 from ..problems import InputError, Problem, summarised
 from ..progress import Progress, part, silent
 from .definition import Study
 from .ground import cross_section_problem
-from .output.map_layers import points
 from .output.result_tables import problem_table
 from .output.results import Results, for_destination, run_table
 from .piping.cases import PipingCases, piping_cases
@@ -80,7 +79,7 @@ def calibrate(
         "length_effect": found.length_effect,
     }
     tables = [Table(name, frame) for name, frame in {**frames, "problems": problem_table(problems)}.items()]
-    places = Table("cross_sections", layout.cross_sections[["id", "trajectory"]], points(layout.xy), layout.dikes.crs)
+    places = Table("cross_sections", layout.cross_sections[["id", "trajectory"]], Points(layout.xy), layout.dikes.crs)
     results = Results([places, *tables, run_table(study, context.inputs.site.tables)], problems, study)
     if plot is not None:
         with replacing(Path(plot)) as draft:

@@ -10,13 +10,12 @@ import pandas as pd
 
 from ..arrays import Array, IntArray
 from ..files.surface_lines import write_profiles
-from ..files.table import Table
+from ..files.table import Points, Table
 from ..problems import InputError, Problem
 from ..progress import Progress, part, silent
 from ..terrain.survey import Survey
 from .definition import Study
 from .ground import Ground, cross_section_problem, survey_site
-from .output.map_layers import points
 from .output.result_tables import problem_table
 from .output.results import Results, for_destination, run_table
 from .output.terrain_layers import terrain_columns, terrain_layers
@@ -52,7 +51,7 @@ def extract(
         frame["seepage_length"] = exits[exits.governs].set_index("row").seepage_length
     frame["reason"] = ground.frame.reason.where(~ground.is_dike, None)
     tables = [
-        Table("cross_sections", frame, points(layout.xy), layout.dikes.crs),
+        Table("cross_sections", frame, Points(layout.xy), layout.dikes.crs),
         *terrain_layers(layout, ground, exits),
         Table("problems", problem_table(problems)),
         run_table(study, site.tables),

@@ -15,6 +15,7 @@ from ..measures.reinforcement import Works
 from ..problems import Problem
 from ..progress import Progress, part, silent
 from ..work.chunks import working
+from ..work.memory import return_freed_memory
 from .assembled import Assembly
 from .definition import Study
 from .figures import cross_section_figures
@@ -60,6 +61,9 @@ def _assess(study: Study, progress: Progress) -> Results:
     findings = find_strengths(context, part(progress, 0.2, end - 0.15))
     figures = cross_section_figures(context, findings, part(progress, end - 0.15, end - 0.05))
     outcome = Outcome(context, findings, Assembly(context, findings.strengths, figures).levels())
+    if context.is_large:
+        findings.forget_integrators()
+        return_freed_memory()
     remarks: list[Problem] = []
     if structures := context.inputs.structures:
         found = assess_structures(structures, context.timeline, part(progress, end - 0.05, end - 0.02))

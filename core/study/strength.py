@@ -201,6 +201,11 @@ class Findings:
             rows = rows.astype(dict.fromkeys(words, "category"))
         self.tables.setdefault(table, []).append(rows)
 
+    def forget_integrators(self) -> None:
+        """They take more memory than the curves, and are made again when needed."""
+        self.strengths = {name: replace(own) for name, own in self.strengths.items()}
+        self.totals.clear()
+
     def set_column(self, name: str, count: int, rows: IntArray, values: Array) -> None:
         self.columns.setdefault(name, np.full(count, np.nan))[rows] = values
 

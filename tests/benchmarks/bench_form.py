@@ -52,8 +52,9 @@ def by_dikelens(table):
 
 if __name__ == "__main__":
     table, shared = cases(2000), 10 * len(LEVELS)
-    theirs, (bare, slow) = by_openturns(sys.argv[1], table[:shared])
-    ours, fast = by_dikelens(table)
+    # A shared machine changes its pace, so they take turns, and the round with the median ratio counts.
+    rounds = [(*by_openturns(sys.argv[1], table[:shared]), *by_dikelens(table)) for _ in range(5)]
+    theirs, (bare, slow), ours, fast = sorted(rounds, key=lambda own: own[1][1] / own[3])[2]
     gaps = np.array([np.abs(ours[part].beta[:shared] - theirs[part]) for part in PARTS])
     print(f"FORM: OpenTURNS {slow * 1e3:.2f} ms a solve, DikeLens {fast * 1e6:.2f} µs: {slow / fast:.0f} times as fast")
     print(f"Without building its model, OpenTURNS takes {bare * 1e3:.2f} ms: {bare / fast:.0f} times")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from shapely.geometry import MultiLineString, Point
+from shapely.geometry import MultiLineString
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Array, IntArray
 from ...assessment.assembly import largest
 from ...assessment.curves import beta_of
 from ...assessment.lifetime import HORIZON
-from ...files.table import Table
+from ...files.table import Points, Table
 from ..assembled import CROSS_SECTION, SECTION, TRAJECTORY
 from ..figures import TOTAL
 from ..outcome import Outcome
@@ -57,7 +57,7 @@ def cross_sections(outcome: Outcome) -> Table:
     return Table(
         "cross_sections",
         frame.assign(explanation=explain_cross_sections(outcome, frame)),
-        points(layout.xy),
+        Points(layout.xy),
         layout.dikes.crs,
     )
 
@@ -89,10 +89,6 @@ def trajectories(outcome: Outcome) -> Table:
         assessed_length=np.bincount(rules.trajectory_of_section, layout.sections.length.to_numpy(float) * whole),
     )
     return Table("trajectories", frame, lines_of(layout, rules.trajectory_of_section), layout.dikes.crs)
-
-
-def points(xy: Array) -> list[BaseGeometry | None]:
-    return [None if np.isnan(x + y) else Point(x, y) for x, y in xy]
 
 
 def lines_of(layout: Layout, group_of_section: IntArray) -> list[BaseGeometry | None]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from shapely.geometry import LineString, Point
+from shapely.geometry import LineString
 
-from ...files.table import Table
+from ...files.table import Points, Table
 from ...terrain.lines import LEFT, RIGHT
 from ...terrain.points import DOUBTFUL
 from ..ground import Ground
@@ -96,8 +96,8 @@ def terrain_layers(layout: Layout, ground: Ground, exits: pd.DataFrame | None) -
     ]
 
 
-def _at(frame: pd.DataFrame) -> list[Any]:
-    return [Point(x, y) for x, y in zip(frame.x, frame.y)]
+def _at(frame: pd.DataFrame) -> Points:
+    return Points(frame[["x", "y"]].to_numpy(float))
 
 
 def _points(ids: np.ndarray, ground: Ground, paths: pd.DataFrame) -> pd.DataFrame:

@@ -18,13 +18,14 @@ from ..strength import Context
 from ..timeline import Timeline, knots
 
 ASSESSED, INCOMPLETE, NOT_ASSESSED = "assessed", "incomplete", "not assessed"
+_STATUSES = np.array([INCOMPLETE, ASSESSED, NOT_ASSESSED], object)
 UNSAFE = ("-I", "-II", "-III", "IVv", "Vv", "VIv", "C", "D")
 """Categories that an incomplete result may keep: what is missing can only make them worse."""
 
 
 def status(figures: Figures) -> Texts:
     """[n, C]."""
-    return np.select([np.isnan(figures.pf), figures.complete], [NOT_ASSESSED, ASSESSED], INCOMPLETE).astype(object)
+    return _STATUSES[np.where(np.isnan(figures.pf), 2, figures.complete)]
 
 
 def categories(context: Context, levels: Levels, level: str, mechanism: str) -> Texts:
@@ -43,8 +44,8 @@ def categories(context: Context, levels: Levels, level: str, mechanism: str) -> 
         names = context.inputs.mechanisms if mechanism == TOTAL else [mechanism]
         ranks = np.fmax.reduce([_wbi_rank(context, levels, level, name) for name in names])
         found = norms.category_name(largest(ranks, group, count), norms.WBI_CATEGORIES)
-    keeps = (figures.complete | np.isin(found.astype(str), UNSAFE)) & pd.notna(found)
-    return np.where(keeps, found, np.where(np.isnan(figures.pf), NOT_ASSESSED, INCOMPLETE))
+    unsafe = pd.Series(found.ravel(), dtype=object).isin(UNSAFE).to_numpy().reshape(found.shape)
+    return np.where((figures.complete | unsafe) & pd.notna(found), found, _STATUSES[2 * np.isnan(figures.pf)])
 
 
 def _wbi_rank(context: Context, levels: Levels, level: str, mechanism: str) -> Array:

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from ...arrays import Array
 from ...assessment import norms
 from ...assessment.curves import beta_of
-from ...files.table import Table
+from ...files.table import Points, Table
 from ..definition import Study
 from ..figures import TOTAL, Figures
 from ..output import map_layers, result_tables, verdicts
@@ -124,7 +124,7 @@ def structure_layer(found: Verdicts) -> StructureLayer:
         river_km=structures.river_km,
         load_location=pd.Series(structures.load_names, dtype=object),
     )
-    return StructureLayer(STRUCTURES, frame, map_layers.points(structures.xy), structures.crs, outcome=outcome)
+    return StructureLayer(STRUCTURES, frame, Points(structures.xy), structures.crs, outcome=outcome)
 
 
 def fragility_curves(outcome: StructureOutcome) -> pd.DataFrame:
