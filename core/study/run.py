@@ -56,9 +56,10 @@ def assess(
 
 
 def _assess(study: Study, progress: Progress) -> Results:
-    context = prepare(study, part(progress, 0, 0.2))
+    surveyed = 0.3 if study.rasters and not study.strategies else 0.1
+    context = prepare(study, part(progress, 0, surveyed))
     end = 0.5 if context.inputs.strategies else 0.8 if context.inputs.measures.plans else 0.95
-    findings = find_strengths(context, part(progress, 0.2, end - 0.15))
+    findings = find_strengths(context, part(progress, surveyed, end - 0.15))
     figures = cross_section_figures(context, findings, part(progress, end - 0.15, end - 0.05))
     outcome = Outcome(context, findings, Assembly(context, findings.strengths, figures).levels())
     if context.is_large:
