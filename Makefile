@@ -10,7 +10,7 @@ BENCH := OPENBLAS_NUM_THREADS=1 DIKELENS_CACHE=off $(BIN)/python tests/benchmark
 PEERS := build/peers/bin/python
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-newest lint bench zip docs screenshots samples setup system
+.PHONY: demo test test-newest newest lint bench zip docs screenshots samples setup system
 
 demo: setup
 	$(BIN)/python tools/application.py tools/demo.py build/demo
@@ -19,12 +19,14 @@ test: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST)
 
 # The core as a wheel, without QGIS, on the newest libraries.
-test-newest: system
+test-newest: newest
+	OPENBLAS_NUM_THREADS=1 build/newest/bin/$(PYTEST) tests/core
+
+newest: system
 	rm -rf build/newest build/lib
 	/usr/bin/python3 -m venv build/newest
 	build/newest/bin/pip wheel --quiet --no-deps --wheel-dir build/newest .
 	build/newest/bin/pip install --quiet "$$(echo build/newest/*.whl)[test]"
-	OPENBLAS_NUM_THREADS=1 build/newest/bin/$(PYTEST) tests/core
 
 bench: setup build/peers/ready
 	$(BENCH)/bench_form.py $(PEERS)

@@ -33,7 +33,7 @@ def assert_same_rows(ours, theirs):
 
 
 def test_batches_and_streaming_change_no_row(tmp_path, as_if_large):
-    study = replace(write_example(tmp_path), spacing=400)
+    study = replace(write_example(tmp_path), spacing=400, soil_layers=None)
     held = assess(study, tmp_path / "held.gpkg")
     as_if_large()
     streamed = assess(study, tmp_path / "streamed.gpkg")
