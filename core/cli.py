@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
@@ -39,8 +38,6 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     asked = _parser().parse_args(arguments)
-    # Raster blocks have a cache of their own; GDAL's would hold them again, in up to 5% of the machine's memory.
-    os.environ.setdefault("GDAL_CACHEMAX", "64")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
