@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from shapely.geometry import LineString
 
-from ...files.table import Points, Table
+from ...files.table import Points, Table, joined
 from ...terrain.lines import LEFT, RIGHT
 from ...terrain.points import DOUBTFUL
 from ..ground import Ground
@@ -133,8 +133,7 @@ def _points(ids: np.ndarray, ground: Ground, paths: pd.DataFrame) -> pd.DataFram
                 }
             ),
         ]
-    typed = [frame.reindex(columns=list(_POINT_COLUMNS)).astype(_POINT_COLUMNS) for frame in frames]
-    points = pd.concat([frame for frame in typed if len(frame)] or typed[:1], ignore_index=True)
+    points = joined(frame.reindex(columns=list(_POINT_COLUMNS)).astype(_POINT_COLUMNS) for frame in frames)
     return points.assign(doubtful=points.confidence < DOUBTFUL)
 
 
